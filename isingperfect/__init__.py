@@ -1,0 +1,1 @@
+"""Perfect (exactly distributed) samples of the Ising model."""

@@ -1,0 +1,69 @@
+"""The decorators that compile kernels, and their disk cache."""
+
+import contextlib
+import functools
+import hashlib
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+
+Compiled = Callable[..., Any]
+
+
+def kernel(function: Compiled) -> Compiled:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # nowhere to write: run uncached
+        dispatcher._cache = _KernelCache(function)
+    return dispatcher
+
+
+def helper(function: Compiled) -> Compiled:
+    """Compile a function that only kernels call; LLVM inlines it into them."""
+    return numba.njit(
+        error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )(function)
+
+
+@functools.cache
+def _sources_digest() -> str:
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+class _KernelCache(caching.FunctionCache):
+    def __init__(self, function: Compiled) -> None:
+        super().__init__(function)
+        self._cache_file = _FilePerSignature(
+            self._cache_path, self._impl.filename_base, _sources_digest()
+        )
+
+
+class _FilePerSignature(caching.IndexDataCacheFile):
+    """Numba's store, changed in two ways.
+
+    Entries are stamped with all the kernels' sources, because Numba misses edits to a callee in
+    another file. And there is no index: two processes that extend one at the same time can leave
+    it pointing at the code of another signature.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk only costs a later compilation
+            self._save_data(self._name(key), (self._source_stamp, self._dump(data)))
+
+    def load(self, key: Any) -> Any:
+        try:
+            stamp, data = self._load_data(self._name(key))
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+        return pickle.loads(data) if stamp == self._source_stamp else None
+
+    def _name(self, key: Any) -> str:
+        identity = repr((key, numba.__version__, numba.config.BOUNDSCHECK))
+        return self._data_name(int(hashlib.sha256(identity.encode()).hexdigest()[:15], 16))
