@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import reprlib
 from collections.abc import Collection
 
 import numpy as np
@@ -32,3 +33,26 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
     return value
+
+
+def real_array(name: str, value: object) -> np.ndarray:
+    """A new float64 array. Text and complex numbers are refused, not converted."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "biufO":
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{name} must be real numbers in rows of equal length, not {_brief(value)}")
+
+
+def finite_array(name: str, value: object) -> np.ndarray:
+    array = real_array(name, value)
+    if not np.isfinite(array).all():
+        place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        raise ValueError(f"{name} must be finite, not {array[place]}" + f" at {place}" * bool(place))
+    return array
+
+
+def _brief(value: object) -> str:
+    return " ".join(reprlib.repr(value).split())

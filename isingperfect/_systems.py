@@ -3,23 +3,18 @@
 P(s) is proportional to exp(sum of coupling * s_i * s_j + sum of field * s_i)
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ._memory import require_memory
-
-OUTSIDE_SPIN = {"periodic": 0, "free": 0, "plus": 1, "minus": -1}
-MOST_NETWORK_ENTRIES = 2**30 - 1  # of sites, and of bonds: both ends are indexed by int32
+from ._lattice import OUTSIDE_SPIN, Lattice
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """Any system, bond by bond. Two sites may share several bonds; none joins a site to itself."""
 
-    tails: np.ndarray  # int32, for each bond
-    heads: np.ndarray
+    edges: np.ndarray  # int32, (bonds, 2)
     couplings: np.ndarray  # float64, for each bond
     fields: np.ndarray  # float64, for each site
 
@@ -27,58 +22,57 @@ class Network:
     def sites(self) -> int:
         return self.fields.size
 
+    @property
+    def bonds(self) -> int:
+        return len(self.edges)
+
+    @property
+    def is_frustrated(self) -> bool:
+        """Flipping spins has already removed all the negative couplings that it can."""
+        return bool((self.couplings < 0).any())
+
+    def field_range(self) -> tuple[float, float]:
+        return float(self.fields.min()), float(self.fields.max())
+
     def network(self) -> "Network":
         return self
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """A uniform ferromagnet on a hypercubic lattice, its sites in C order."""
+    """A ferromagnet on a hypercubic lattice, its sites in C order."""
 
-    shape: tuple[int, ...]
-    boundary: tuple[str, ...]
+    lattice: Lattice
     couplings: tuple[float, ...]  # for each axis, none negative
-    field: float
+    field: float | np.ndarray  # with one for each site, the lattice has no walls
+
+    is_frustrated = False
 
     @property
     def sites(self) -> int:
-        return math.prod(self.shape)
+        return self.lattice.sites
+
+    @property
+    def bonds(self) -> int:
+        """At most."""
+        return self.sites * len(self.couplings)
+
+    def field_range(self) -> tuple[float, float]:
+        """The least and the greatest field on a site, with what the walls add."""
+        least, most = float(np.min(self.field)), float(np.max(self.field))
+        axes = zip(self.lattice.shape, self.lattice.boundary, self.couplings, strict=True)
+        for side, boundary, coupling in axes:
+            walls = {1: [2], 2: [1]}.get(side, [0, 1])  # how many a site can touch
+            added = [count * coupling * OUTSIDE_SPIN[boundary] for count in walls]
+            least, most = least + min(added), most + max(added)
+        return least, most
 
     def network(self) -> Network:
-        """The same system, with the fixed spins round it turned into fields."""
-        require_network_size(self.sites, self.sites * len(self.shape))
-        fields = np.full(self.shape, self.field)
-        tails, heads, couplings = [], [], []
-        for axis, (boundary, coupling) in enumerate(
-            zip(self.boundary, self.couplings, strict=True)
-        ):
-            tail, head = axis_bonds(self.shape, axis, boundary)
-            tails.append(tail)
-            heads.append(head)
-            couplings.append(np.full(tail.size, coupling))
-            for face in (0, -1):
-                np.moveaxis(fields, axis, 0)[face] += coupling * OUTSIDE_SPIN[boundary]
-        return Network(
-            np.concatenate(tails), np.concatenate(heads), np.concatenate(couplings), fields.ravel()
-        )
+        """The same system, with the walls turned into fields."""
+        edges, bonded = self.lattice.edges, self.lattice._bonded()
+        counts = np.count_nonzero(bonded.reshape(len(bonded), -1), axis=1)
+        fields = self.field + self.lattice._wall_fields(self.couplings, 1.0, -1.0)
+        return Network(edges, np.repeat(self.couplings, counts), fields.ravel())
 
 
 System = Grid | Network
-
-
-def axis_bonds(shape: tuple[int, ...], axis: int, boundary: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each site that has a next site along the axis, in C order, and that next site."""
-    sites = np.arange(math.prod(shape), dtype=np.int32).reshape(shape)
-    wraps = boundary == "periodic" and shape[axis] > 1
-    bonded = (slice(None),) * axis + (slice(None if wraps else -1),)
-    return sites[bonded].ravel(), np.roll(sites, -1, axis)[bonded].ravel()
-
-
-def require_network_size(sites: int, bonds: int) -> None:
-    """Refuse a system too large to list, together with the neighbour tables made from the list."""
-    if max(sites, bonds) > MOST_NETWORK_ENTRIES:
-        raise ValueError(
-            f"this model must be listed bond by bond, which allows {MOST_NETWORK_ENTRIES:,} sites "
-            f"and as many bonds; it has {sites:,} sites and {bonds:,} bonds"
-        )
-    require_memory(24 * sites + 56 * bonds, f"listing {bonds:,} bonds")

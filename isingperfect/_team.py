@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 
 # Kernels cannot be interrupted, so each call is sized to take about this long.
@@ -30,6 +30,13 @@ class Team:
         """Call between kernel calls: raises once Ctrl-C or an error has ended the work."""
         if self._stop.is_set():
             raise CancelledError
+
+    def in_calls(self, units: int, unit_seconds: float) -> Iterator[tuple[int, int]]:
+        """Cut a kernel's work into ranges of units, and check before each."""
+        step = max(1, int(CALL_SECONDS / unit_seconds))
+        for start in range(0, units, step):
+            self.check()
+            yield start, min(start + step, units)
 
     def run(self, tasks: Sequence[Callable[[], object]]) -> None:
         """Run all the tasks, the calling thread taking its share, and raise the first error."""

@@ -30,8 +30,9 @@ class Dynamics(Protocol):
     pack_size: int
     state_bytes: int  # one chain of one pack
     scratch_bytes: int  # what else sweeping one batch takes, at most
-    sweep_seconds: float  # rough cost for one pack; it only sizes batches and calls
-    first_length: int  # sweeps that will probably do, guessed from the model
+    sweep_seconds: float  # rough cost for one pack; a constant of the model, never measured
+    places: int  # what `undecided` counts at most
+    place_name: str  # "sites" or "bonds"
 
     def extremes(self, packs: int) -> np.ndarray:
         """New bounds: the bottom state and the top state."""
@@ -67,3 +68,10 @@ class Dynamics(Protocol):
         self, states: np.ndarray, draws: Draws, rows: np.ndarray, out: np.ndarray, team: Team
     ) -> None:
         """Write member m of states[p] as +-1 to the int8 row ``out[rows[p, m]]``; skip rows < 0."""
+
+
+class SpinDynamics(Dynamics, Protocol):
+    """A dynamics whose states are the spins themselves."""
+
+    def states_of(self, spins: np.ndarray) -> np.ndarray:
+        """One chain, from +-1 spins of the shape (packs, pack_size, sites)."""

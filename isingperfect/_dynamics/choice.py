@@ -1,0 +1,80 @@
+"""Choosing a dynamics, and the length of its first attempt, from the model alone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._memory import require_memory
+from .._systems import Grid, System
+from .._team import Team
+from .checkerboard import Checkerboard, class_count
+from .cluster import Cluster, why_no_clusters
+from .lookback import cluster_sweeps, hot_grid_sweeps, trial_sweeps
+from .protocol import Dynamics, SpinDynamics
+from .sitewise import Sitewise
+
+_MOST_SITE_CLASSES = 9  # with a field on each site, every class costs 8 bytes a site
+_UNGUIDED_LENGTH = 32  # when a trial has not ended
+_LONGEST_TRIAL = 512  # where there is no cluster dynamics to compare with
+_CLUSTER_CALL_SECONDS = 20e-6  # Python's share of a sweep
+
+
+class Choice(NamedTuple):
+    name: str
+    first_length: int
+
+
+def build(system: System, name: str) -> Dynamics:
+    if name != "cluster":
+        return build_spin(system, name)
+    if reason := why_no_clusters(system):
+        raise ValueError(f'cluster dynamics cannot serve this model, as {reason}; use "spin"')
+    return Cluster(system)
+
+
+def build_spin(system: System, name: str) -> SpinDynamics:
+    if name == "spin" and isinstance(system, Grid):
+        has_few_tables = not isinstance(system.field, np.ndarray)
+        if has_few_tables or class_count(system) <= _MOST_SITE_CLASSES:
+            return Checkerboard(system)
+    return Sitewise(system, at_random=name == "random-site")
+
+
+def choose(system: System, asked: str, team: Team) -> tuple[Dynamics, Choice]:
+    """ "auto" takes spin dynamics if that ends sooner than cluster dynamics would."""
+    if asked != "cluster":
+        name = "spin" if asked == "auto" else asked
+        spin = build(system, name)
+        length = _spin_sweeps(system, spin, team)
+        if length or asked != "auto" or why_no_clusters(system):
+            return spin, Choice(name, length or _UNGUIDED_LENGTH)
+    return build(system, "cluster"), Choice("cluster", cluster_sweeps(system))
+
+
+def _spin_sweeps(system: System, spin: Dynamics, team: Team) -> int | None:
+    if isinstance(system, Grid) and isinstance(spin, Checkerboard):
+        if length := hot_grid_sweeps(system, spin.pack_size):
+            return length
+    require_memory(2 * spin.state_bytes + spin.scratch_bytes, "sampling this model")
+    try:
+        cluster = build(system, "cluster")
+    except ValueError:
+        return trial_sweeps(spin, _LONGEST_TRIAL, team)
+    # A pack serves one sample or many, and the choice must not depend on which: split the odds.
+    shared = math.sqrt(spin.pack_size)
+    rival_seconds = cluster_sweeps(system) * (shared * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS)
+    # Spin dynamics pays for the trial as well as the sample.
+    return trial_sweeps(spin, math.ceil(0.5 * rival_seconds / spin.sweep_seconds), team)
+
+
+def advice_when_slow(system: System, name: str) -> str:
+    budget = 'A budget (max_sweeps, time_limit) with method="fill" stops it and stays exact.'
+    if name == "cluster":
+        return budget
+    if reason := why_no_clusters(system):
+        return (
+            f"The run may never end, and cluster dynamics cannot help, as {reason}. "
+            f"Try a higher temperature. {budget}"
+        )
+    return 'Try dynamics="cluster", which is fast at every temperature.'

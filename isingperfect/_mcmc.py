@@ -1,0 +1,74 @@
+"""Plain Markov chain Monte Carlo with the exact samplers' kernels, for comparison."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._batch import call_sweeps
+from ._checks import one_of, whole_number
+from ._dynamics.choice import build_spin
+from ._dynamics.protocol import Draws
+from ._memory import require_memory
+from ._model import Ising
+from ._options import SPIN_DYNAMICS, check_model, thread_count
+from ._reduction import reduce_model
+from ._seeds import RngLike, key_of, resolve_seed
+from ._team import Team
+
+_ATTEMPT = 1 << 41  # keeps these streams apart from those of exact samples with the same seed
+_BATCH_SPINS = 1 << 22
+
+
+def approximate_mcmc(
+    model: Ising,
+    n: int = 1,
+    *,
+    sweeps: int,
+    start: str | ArrayLike = "random",
+    dynamics: str = "spin",
+    rng: RngLike = None,
+    workers: int | None = None,
+) -> np.ndarray:
+    """The spins of n independent heat-bath chains after `sweeps` sweeps. They are NOT exact
+    samples: they remember `start`, by an amount that nothing here measures.
+
+    start: "random", "plus", "minus", one state for all the chains, or one for each.
+    dynamics: "spin" or "random-site".
+
+    Returns a plain int8 array of the shape (n, *model.shape).
+    """
+    check_model(model)
+    n, sweeps = whole_number("n", n, 1), whole_number("sweeps", sweeps, 0)
+    one_of("dynamics", dynamics, SPIN_DYNAMICS)
+    team, seed = Team(thread_count(workers)), resolve_seed(rng)
+    require_memory((n + 8) * model.sites, f"{n:,} x {model.sites:,} spins")
+    spins, reduction = _starts(model, n, start, seed), reduce_model(model)
+    chain = build_spin(reduction.system, dynamics)
+    size = chain.pack_size
+    step = size * max(1, _BATCH_SPINS // (size * model.sites))
+    for first in range(0, n, step):
+        own = spins[first : first + step]
+        reduction.restore_clamps(own)
+        rows = np.arange(-(-len(own) // size) * size).reshape(-1, size)
+        rows[rows >= len(own)] = -1
+        draws = Draws(key_of(seed), first // size + np.arange(len(rows)), _ATTEMPT)
+        state = chain.states_of(reduction.reduce_spins(own).reshape(len(own), -1)[rows])
+        per_call = call_sweeps(chain, len(rows), 8 * sweeps)
+        for time in range(0, sweeps, per_call):
+            chain.forward(state, draws, range(time, min(time + per_call, sweeps)), team)
+        chain.write_spins(state[0], draws, rows, own.reshape(len(own), -1), team)
+        reduction.restore(own)
+    return spins
+
+
+def _starts(model: Ising, n: int, start: str | ArrayLike, seed: int) -> np.ndarray:
+    """New states in which a spin is up if it is positive."""
+    shape = (n, *model.shape)
+    if not isinstance(start, str):
+        given = np.asarray(start)
+        if given.shape not in (shape, model.shape):
+            raise ValueError(f"start must have the shape {model.shape} or {shape}, not {given.shape}")
+        model._check_spins(given)
+        return np.array(np.broadcast_to(given, shape), np.int8, order="C")
+    if one_of("start", start, ("random", "plus", "minus")) == "random":
+        return np.random.default_rng([seed, _ATTEMPT]).integers(2, size=shape, dtype=np.int8)
+    return np.full(shape, start == "plus", np.int8)

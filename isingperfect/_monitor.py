@@ -1,0 +1,106 @@
+"""Watching a run: its clock, its progress, and whether its bounds are closing.
+
+Nothing here can change a sample.
+"""
+
+import contextlib
+import math
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numba.core import event
+
+from ._dynamics.protocol import Dynamics
+from ._errors import SlowCoalescenceWarning
+from ._progress import Progress
+
+# An attempt that is this long, by the model's estimate, and leaves so much undecided is in trouble.
+_SLOW_SECONDS, _SLOW_SWEEPS, _STUCK_FRACTION = 0.5, 64, 0.05
+
+
+class _CompileNotice(event.Listener):
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._is_said = progress, False
+
+    def on_start(self, _event: object) -> None:
+        if not self._is_said:
+            self._is_said = True
+            self._progress.say("Compiling kernels for this machine; later runs will reuse them.")
+
+    def on_end(self, _event: object) -> None:
+        pass
+
+
+class _CompileClock(event.Listener):
+    """The time in which some thread was compiling kernels, or loading compiled ones."""
+
+    def __init__(self) -> None:
+        self._lock, self._depth, self._since, self._seconds = threading.Lock(), 0, 0.0, 0.0
+
+    def on_start(self, _event: object) -> None:
+        with self._lock:
+            self._since = self._since if self._depth else time.monotonic()
+            self._depth += 1
+
+    def on_end(self, _event: object) -> None:
+        with self._lock:
+            self._seconds += time.monotonic() - self._since if self._depth == 1 else 0
+            self._depth = max(self._depth - 1, 0)
+
+    def other_seconds(self) -> float:
+        """A clock that stands still meanwhile."""
+        with self._lock:
+            return (self._since if self._depth else time.monotonic()) - self._seconds
+
+
+@contextlib.contextmanager
+def announcing_compilation(progress: Progress) -> Iterator[None]:
+    with event.install_listener("numba:compile", _CompileNotice(progress)):
+        yield
+
+
+class Monitor:
+    def __init__(self, dynamics: Dynamics, method: str, advice: Callable[[], str], progress: Progress) -> None:
+        self._dynamics, self._advice, self._progress = dynamics, advice, progress
+        self._attempt_name = "look-back" if method == "cftp" else "attempt of"
+        self._clock, self._deadline = _CompileClock(), math.inf
+        self._first_warning = threading.Lock()
+
+    @contextlib.contextmanager
+    def limited_to(self, seconds: float | None) -> Iterator[None]:
+        """Start the clock, which does not count compilation."""
+        if seconds is None:
+            yield
+            return
+        with event.install_listener("numba:compiler_lock", self._clock):
+            self._deadline = self._clock.other_seconds() + seconds
+            yield
+
+    def is_out_of_time(self) -> bool:
+        return self._clock.other_seconds() >= self._deadline
+
+    def samples_drawn(self, count: int) -> None:
+        self._progress.advance(count)
+
+    def path_grew(self, swept: int, length: int) -> None:
+        if self._progress.is_shown:
+            self._progress.describe(f"attempt of {length:,}, going forward", swept / length)
+
+    def bounds_moved(self, swept: int, length: int, undecided: np.ndarray) -> None:
+        if self._progress.is_shown:
+            left = f"{undecided.sum():,} {self._dynamics.place_name} undecided"
+            self._progress.describe(f"{self._attempt_name} {length:,}, {left}", swept / length)
+
+    def attempt_failed(self, length: int, undecided: np.ndarray) -> None:
+        seconds = length * len(undecided) * self._dynamics.sweep_seconds
+        fraction = undecided[undecided > 0].mean() / self._dynamics.places
+        is_slow = seconds > _SLOW_SECONDS and length >= _SLOW_SWEEPS and fraction > _STUCK_FRACTION
+        if is_slow and self._first_warning.acquire(blocking=False):
+            message = (
+                f"The bounds are not closing: after {length:,} sweeps, {min(fraction, 1):.0%} of "
+                f"the {self._dynamics.place_name} are undecided. {self._advice()}"
+            )
+            warnings.warn(message, SlowCoalescenceWarning, stacklevel=1)

@@ -1,0 +1,68 @@
+"""`sample`: the way in to the exact samplers."""
+
+import warnings
+from typing import Any
+
+from ._errors import MissingSamplesWarning
+from ._memory import require_memory
+from ._model import Ising
+from ._monitor import announcing_compilation
+from ._options import check_run, thread_count
+from ._progress import Progress
+from ._sampler import Sampler
+from ._samples import Samples
+from ._seeds import RngLike, resolve_seed
+from ._team import Team
+
+
+def sample(
+    model: Ising,
+    n: int = 1,
+    *,
+    method: str = "cftp",
+    dynamics: str = "auto",
+    rng: RngLike = None,
+    workers: int | None = None,
+    max_sweeps: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+) -> Samples:
+    """Draw n independent samples, each distributed exactly by the model's law.
+
+    method: "cftp" (coupling from the past) or "fill" (Fill's interruptible algorithm).
+    dynamics: "spin", "random-site", "cluster", or "auto" to choose from the model.
+    rng: whatever `numpy.random.default_rng` takes. Sample i depends on the model, the method, the
+        dynamics, `rng` and i alone.
+    workers: threads; all the cores by default, or one for each of an executor's tasks.
+    max_sweeps: the longest attempt. Fill then returns the samples that it accepted, still exact,
+        with a `MissingSamplesWarning`; CFTP raises `BudgetExceeded`.
+    time_limit: seconds after which no Fill attempt and no CFTP sample starts. Work in hand is
+        finished, and the samples drawn are returned, with the same warning.
+    progress: show a bar; by default, for long work on a terminal or in a notebook.
+    executor: a Dask client or a `concurrent.futures` executor to do the work.
+    """
+    check_run(model, n, method, dynamics, max_sweeps, time_limit)
+    n, team, seed = int(n), Team(thread_count(workers)), resolve_seed(rng)
+    require_memory(n * (model.sites + 32), f"{n:,} x {model.sites:,} spins")
+    with Progress(n, " samples", progress) as bar, announcing_compilation(bar):
+        sampler = Sampler.planned(model, method, dynamics, seed, max_sweeps, team)
+        monitor = sampler.monitor(bar)
+        with monitor.limited_to(time_limit):
+            if executor is None:
+                samples = sampler.draw(range(n), team, monitor)
+            else:
+                from ._remote import gather_samples
+
+                samples = gather_samples(executor, sampler, n, workers or 1, monitor)
+    warn_of_missing(len(samples), n)
+    return samples
+
+
+def warn_of_missing(drawn: int, requested: int) -> None:
+    if drawn < requested:
+        message = (
+            f"{requested - drawn:,} of the {requested:,} samples are missing, as the budget ran "
+            f"out. The {drawn:,} that were drawn are exact."
+        )
+        warnings.warn(message, MissingSamplesWarning, stacklevel=3)
