@@ -13,7 +13,7 @@ from ._checks import finite_number, real_array
 from ._memory import require_list_size
 
 # Two triangles of a matrix that differ by less, relatively, differ by rounding.
-_ROUNDING = 1e-10
+ROUNDING = 1e-10
 
 
 class Graph:
@@ -222,7 +222,7 @@ def _from_matrix(matrix: Any, labels: Iterable[Hashable] | None) -> _Parts:
     if (bad := np.flatnonzero(~np.isfinite(entries.data))).size:
         row, column, value = entries.row[bad[0]], entries.col[bad[0]], entries.data[bad[0]]
         raise ValueError(f"the weight between {nodes[row]!r} and {nodes[column]!r} is {value}")
-    gaps = (abs(matrix - matrix.T) - _ROUNDING * abs(matrix)).tocoo()
+    gaps = (abs(matrix - matrix.T) - ROUNDING * abs(matrix)).tocoo()
     if (bad := np.flatnonzero(gaps.data > 0)).size:
         row, column = int(gaps.row[bad[0]]), int(gaps.col[bad[0]])
         raise ValueError(

@@ -148,6 +148,13 @@ class Lattice:
                 np.moveaxis(mask, axis, 0)[-1] = False
         return bonded
 
+    def _spread_over_sites(self, per_bond: np.ndarray) -> np.ndarray:
+        """J per bond in the form that no J per direction can be mistaken for."""
+        bonded = self._bonded()
+        spread = np.zeros(bonded.shape)
+        spread[bonded] = per_bond
+        return spread
+
     def _wall_fields(self, couplings: Sequence[float], plus: float, minus: float) -> np.ndarray:
         """What the fixed spins round the lattice, with these two values, add to each site's field.
 

@@ -125,9 +125,7 @@ class Ising:
             return self
         # The old spin is scale * new + shift.
         scale, shift = (2.0, -1.0) if coding == "01" else (0.5, 0.5)
-        J = np.multiply(self._J, scale**2)
-        if isinstance(self._J, np.ndarray) and isinstance(self._geometry, Lattice):
-            J = self._spread_over_sites(J)
+        J = np.multiply(self._J_argument(), scale**2)
         h = scale * (self._h + shift * self._coupling_sums())
         fixed = None if self._fixed is None else (self._fixed - shift) / scale
         return Ising(self._geometry, self._beta, J, h, fixed=fixed, coding=coding)
@@ -189,13 +187,14 @@ class Ising:
         counts = np.count_nonzero(bonded.reshape(len(bonded), -1), axis=1)
         return np.repeat(np.broadcast_to(self._J, len(bonded)), counts)
 
-    def _spread_over_sites(self, per_bond: np.ndarray) -> np.ndarray:
-        """A lattice's J per bond in the form that no J per direction can be mistaken for."""
-        assert isinstance(self._geometry, Lattice)
-        bonded = self._geometry._bonded()
-        spread = np.zeros(bonded.shape)
-        spread[bonded] = per_bond
-        return spread
+    def _J_argument(self) -> Couplings:
+        if isinstance(self._J, np.ndarray) and isinstance(self._geometry, Lattice):
+            return self._geometry._spread_over_sites(self._J)
+        return self._J
+
+    def _at(self, beta: float) -> "Ising":
+        J, fixed = self._J_argument(), self._fixed
+        return Ising(self._geometry, beta, J, self._h, fixed=fixed, coding=self._coding)
 
     def _wall_fields(self, plus: float, minus: float) -> Fields:
         couplings = self._direction_couplings()

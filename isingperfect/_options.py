@@ -7,6 +7,7 @@ from ._team import available_cores
 METHODS = ("cftp", "fill")
 SPIN_DYNAMICS = ("spin", "random-site")
 DYNAMICS = ("auto", *SPIN_DYNAMICS, "cluster")
+GRAPH_FORMATS = ("auto", "matrix", "edges", "mtx", "gset", "coo")
 _MOST_WORKERS = 1024
 
 

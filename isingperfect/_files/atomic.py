@@ -1,0 +1,67 @@
+"""Writing a file all at once or not at all."""
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+PathLike = str | os.PathLike[str]
+
+
+def suffix_of(path: PathLike, known: Collection[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in known:
+        raise ValueError(f"the name {os.fspath(path)!r} must end in one of {', '.join(known)}")
+    return suffix
+
+
+def require_writable(path: PathLike) -> None:
+    """Raise now the error that writing would raise after the work."""
+    target = Path(path).resolve()
+    with _blaming(path):
+        if target.is_dir():
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        tempfile.TemporaryFile(dir=target.parent).close()
+
+
+def make_folder(path: PathLike) -> Path:
+    with _blaming(path):
+        Path(path).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
+    return Path(path)
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A new file that takes the place of `path` only once it is whole and on the disk."""
+    require_writable(path)
+    target = Path(path).resolve()
+    partial = target.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        with _blaming(path):
+            with partial.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _blaming(path: PathLike) -> Iterator[None]:
+    """Errors name the user's path, not a temporary one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
