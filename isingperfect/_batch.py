@@ -21,6 +21,10 @@ class Results(NamedTuple):
     sweeps: np.ndarray
     work: np.ndarray
 
+    @classmethod
+    def empty(cls, n: int, sites: int) -> "Results":
+        return cls(np.empty((n, sites), np.int8), np.zeros(n, np.int64), np.zeros(n, np.int64))
+
 
 def doubling(first: int, most: int | None) -> Iterator[int]:
     """The attempts' lengths. One that would pass `most` is shortened to it, and is the last."""
@@ -61,7 +65,7 @@ class Batch:
     def undecided(self, bounds: np.ndarray, swept: int, length: int) -> np.ndarray:
         """For each member still to draw, the places where its bounds differ."""
         counts = self.dynamics.undecided(bounds) * (self.rows >= 0)
-        self.monitor.bounds_moved(swept, length, counts)
+        self.monitor.bounds_moved(self.dynamics, swept, length, counts)
         return counts
 
     def settle(
@@ -78,4 +82,4 @@ class Batch:
         left = undecided.any(axis=1)
         self.packs, self.rows = self.packs[left], np.where(met, -1, self.rows)[left]
         if left.any():
-            self.monitor.attempt_failed(length, undecided[left])
+            self.monitor.attempt_failed(self.dynamics, length, undecided[left])

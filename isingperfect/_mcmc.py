@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ._batch import call_sweeps
 from ._checks import one_of, whole_number
 from ._dynamics.choice import build_spin
-from ._dynamics.protocol import Draws
+from ._dynamics.protocol import MCMC_ATTEMPT, Draws
 from ._memory import require_memory
 from ._model import Ising
 from ._options import SPIN_DYNAMICS, check_model, thread_count
@@ -14,7 +14,6 @@ from ._reduction import reduce_model
 from ._seeds import RngLike, key_of, resolve_seed
 from ._team import Team
 
-_ATTEMPT = 1 << 41  # keeps these streams apart from those of exact samples with the same seed
 _BATCH_SPINS = 1 << 22
 
 
@@ -50,7 +49,7 @@ def approximate_mcmc(
         reduction.restore_clamps(own)
         rows = np.arange(-(-len(own) // size) * size).reshape(-1, size)
         rows[rows >= len(own)] = -1
-        draws = Draws(key_of(seed), first // size + np.arange(len(rows)), _ATTEMPT)
+        draws = Draws(key_of(seed), first // size + np.arange(len(rows)), MCMC_ATTEMPT)
         state = chain.states_of(reduction.reduce_spins(own).reshape(len(own), -1)[rows])
         per_call = call_sweeps(chain, len(rows), 8 * sweeps)
         for time in range(0, sweeps, per_call):
@@ -70,5 +69,5 @@ def _starts(model: Ising, n: int, start: str | ArrayLike, seed: int) -> np.ndarr
         model._check_spins(given)
         return np.array(np.broadcast_to(given, shape), np.int8, order="C")
     if one_of("start", start, ("random", "plus", "minus")) == "random":
-        return np.random.default_rng([seed, _ATTEMPT]).integers(2, size=shape, dtype=np.int8)
+        return np.random.default_rng([seed, MCMC_ATTEMPT]).integers(2, size=shape, dtype=np.int8)
     return np.full(shape, start == "plus", np.int8)

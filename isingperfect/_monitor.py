@@ -9,16 +9,24 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from typing import Protocol
 
 import numpy as np
 from numba.core import event
 
-from ._dynamics.protocol import Dynamics
 from ._errors import SlowCoalescenceWarning
 from ._progress import Progress
 
 # An attempt that is this long, by the model's estimate, and leaves so much undecided is in trouble.
 _SLOW_SECONDS, _SLOW_SWEEPS, _STUCK_FRACTION = 0.5, 64, 0.05
+
+
+class Watched(Protocol):
+    """What a monitor reads of a dynamics."""
+
+    sweep_seconds: float
+    places: int
+    place_name: str
 
 
 class _CompileNotice(event.Listener):
@@ -63,8 +71,8 @@ def announcing_compilation(progress: Progress) -> Iterator[None]:
 
 
 class Monitor:
-    def __init__(self, dynamics: Dynamics, method: str, advice: Callable[[], str], progress: Progress) -> None:
-        self._dynamics, self._advice, self._progress = dynamics, advice, progress
+    def __init__(self, method: str, advice: Callable[[], str], progress: Progress) -> None:
+        self._advice, self._progress = advice, progress
         self._attempt_name = "look-back" if method == "cftp" else "attempt of"
         self._clock, self._deadline = _CompileClock(), math.inf
         self._first_warning = threading.Lock()
@@ -82,6 +90,9 @@ class Monitor:
     def is_out_of_time(self) -> bool:
         return self._clock.other_seconds() >= self._deadline
 
+    def seconds_left(self) -> float | None:
+        return None if math.isinf(self._deadline) else self._deadline - self._clock.other_seconds()
+
     def samples_drawn(self, count: int) -> None:
         self._progress.advance(count)
 
@@ -89,18 +100,18 @@ class Monitor:
         if self._progress.is_shown:
             self._progress.describe(f"attempt of {length:,}, going forward", swept / length)
 
-    def bounds_moved(self, swept: int, length: int, undecided: np.ndarray) -> None:
+    def bounds_moved(self, dynamics: Watched, swept: int, length: int, undecided: np.ndarray) -> None:
         if self._progress.is_shown:
-            left = f"{undecided.sum():,} {self._dynamics.place_name} undecided"
+            left = f"{undecided.sum():,} {dynamics.place_name} undecided"
             self._progress.describe(f"{self._attempt_name} {length:,}, {left}", swept / length)
 
-    def attempt_failed(self, length: int, undecided: np.ndarray) -> None:
-        seconds = length * len(undecided) * self._dynamics.sweep_seconds
-        fraction = undecided[undecided > 0].mean() / self._dynamics.places
+    def attempt_failed(self, dynamics: Watched, length: int, undecided: np.ndarray) -> None:
+        seconds = length * len(undecided) * dynamics.sweep_seconds
+        fraction = undecided[undecided > 0].mean() / dynamics.places
         is_slow = seconds > _SLOW_SECONDS and length >= _SLOW_SWEEPS and fraction > _STUCK_FRACTION
         if is_slow and self._first_warning.acquire(blocking=False):
             message = (
                 f"The bounds are not closing: after {length:,} sweeps, {min(fraction, 1):.0%} of "
-                f"the {self._dynamics.place_name} are undecided. {self._advice()}"
+                f"the {dynamics.place_name} are undecided. {self._advice()}"
             )
             warnings.warn(message, SlowCoalescenceWarning, stacklevel=1)

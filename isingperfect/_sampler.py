@@ -69,7 +69,7 @@ class Sampler:
 
     def monitor(self, progress: Progress) -> Monitor:
         advice = functools.partial(advice_when_slow, self._reduction.system, self.request.choice.name)
-        return Monitor(self.dynamics, self.request.method, advice, progress)
+        return Monitor(self.request.method, advice, progress)
 
     def draw(self, indices: range, team: Team, monitor: Monitor) -> Samples:
         """These samples, less those that a budget leaves out."""
@@ -79,8 +79,7 @@ class Sampler:
         batches = -(-len(packs) // per_batch)
         threads = max(1, min(team.size, batches))
         self._require_memory(len(indices), per_batch, threads)
-        counts = (np.zeros(len(indices), np.int64) for _ in range(2))
-        results = Results(np.empty((len(indices), model.sites), np.int8), *counts)
+        results = Results.empty(len(indices), model.sites)
         key, helpers = key_of(request.seed), team.part(team.size // threads)
         starts: Iterator[int] = iter(range(0, len(packs), per_batch))
 
@@ -95,7 +94,9 @@ class Sampler:
                 self._run(Batch(self.dynamics, key, numbers, rows, results, helpers, monitor))
 
         team.run([draw_batches] * threads)
-        return self._as_samples(results, indices)
+        samples = self.as_samples(results, indices)
+        self._reduction.restore(samples.spins)
+        return samples
 
     def _run(self, batch: Batch) -> None:
         request = self.request
@@ -107,15 +108,13 @@ class Sampler:
         if batch.packs.size and request.max_sweeps is not None:
             raise BudgetExceeded(request.max_sweeps, request.seed)
 
-    def _as_samples(self, results: Results, indices: range) -> Samples:
+    def as_samples(self, results: Results, indices: range) -> Samples:
         request, drawn = self.request, np.flatnonzero(results.sweeps)
         is_prefix = not drawn.size or drawn[-1] == drawn.size - 1
         spins, sweeps, work = (part[: drawn.size] if is_prefix else part[drawn] for part in results)
-        spins = spins.reshape(-1, *request.model.shape)
-        self._reduction.restore(spins)
         return Samples(
             model=request.model,
-            spins=spins,
+            spins=spins.reshape(-1, *request.model.shape),
             index=drawn + indices.start,
             sweeps=sweeps,
             work=work,

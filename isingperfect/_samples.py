@@ -1,6 +1,7 @@
 """The result of sampling."""
 
 import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -54,8 +55,13 @@ class Samples:
 
     def means(self) -> dict[str, estimators.Estimate]:
         """Energy, magnetization and its absolute value, per site, with standard errors."""
-        names = "energy", "magnetization", "abs_magnetization"
-        return {name: getattr(estimators, name)(self) for name in names}
+        return {
+            "energy": estimators._mean_of(self._pieces("energy"), self.model.sites),
+            "magnetization": estimators._mean_of(self._pieces("magnetization"), self.model.sites),
+            "abs_magnetization": estimators._mean_of(
+                map(np.abs, self._pieces("magnetization")), self.model.sites
+            ),
+        }
 
     def bonds(self, which: int = 0) -> np.ndarray:
         """One sample's Fortuin-Kasteleyn bonds: for each row of ``model.geometry.edges``, whether
@@ -89,6 +95,10 @@ class Samples:
             f"<Samples: {count} of {self.model!r}, "
             f"by {self.method} with {self.dynamics} dynamics, seed {self.seed}>"
         )
+
+    def _pieces(self, name: str) -> Iterator[np.ndarray]:
+        """A column, in pieces that fit in memory."""
+        yield getattr(self, name)
 
     def _state(self, which: int) -> np.ndarray:
         if not isinstance(which, int | np.integer) or not -len(self) <= which < len(self):

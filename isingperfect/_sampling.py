@@ -9,6 +9,7 @@ from ._model import Ising
 from ._monitor import announcing_compilation
 from ._options import check_run, thread_count
 from ._progress import Progress
+from ._remote import check_executor, gather_samples
 from ._sampler import Sampler
 from ._samples import Samples
 from ._seeds import RngLike, resolve_seed
@@ -43,6 +44,7 @@ def sample(
     executor: a Dask client or a `concurrent.futures` executor to do the work.
     """
     check_run(model, n, method, dynamics, max_sweeps, time_limit)
+    check_executor(executor)
     n, team, seed = int(n), Team(thread_count(workers)), resolve_seed(rng)
     require_memory(n * (model.sites + 32), f"{n:,} x {model.sites:,} spins")
     with Progress(n, " samples", progress) as bar, announcing_compilation(bar):
@@ -52,8 +54,6 @@ def sample(
             if executor is None:
                 samples = sampler.draw(range(n), team, monitor)
             else:
-                from ._remote import gather_samples
-
                 samples = gather_samples(executor, sampler, n, workers or 1, monitor)
     warn_of_missing(len(samples), n)
     return samples

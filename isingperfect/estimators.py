@@ -5,7 +5,7 @@ or more, and is NaN with fewer.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -71,17 +71,17 @@ def jackknife(function: Callable[..., Any], *columns: ArrayLike) -> Estimate:
 
 def energy(samples: "Samples") -> Estimate:
     """<H> / N."""
-    return _mean(samples.energy / samples.model.sites)
+    return _mean_of([samples.energy], samples.model.sites)
 
 
 def magnetization(samples: "Samples") -> Estimate:
     """<m>."""
-    return _mean(samples.magnetization / samples.model.sites)
+    return _mean_of([samples.magnetization], samples.model.sites)
 
 
 def abs_magnetization(samples: "Samples") -> Estimate:
     """<|m|>."""
-    return _mean(np.abs(samples.magnetization) / samples.model.sites)
+    return _mean_of([np.abs(samples.magnetization)], samples.model.sites)
 
 
 def specific_heat(samples: "Samples") -> Estimate:
@@ -127,11 +127,18 @@ def correlation(samples: "Samples", max_distance: int | None = None, axis: int =
                 total += overlaps(along[:, :r], along[:, side - r :])
             pairs = lattice.sites // side * (side if wraps else side - r)
             products[start : start + step, r] = total / pairs
-    return _mean(products)
+    return _mean_of([products], 1)
 
 
-def _mean(values: np.ndarray) -> Estimate:
-    return jackknife(lambda mean: mean, values)
+def _mean_of(pieces: Iterable[np.ndarray], unit: int) -> Estimate:
+    """The mean of rows that come in pieces. Its jackknife error is the usual standard error."""
+    n, mean, squares = 0, np.float64(0), np.float64(0)
+    for piece in filter(len, pieces):
+        shift, share = piece.mean(axis=0) - mean, len(piece) / (n + len(piece))
+        squares = squares + len(piece) * piece.var(axis=0) + n * share * shift**2
+        n, mean = n + len(piece), mean + share * shift
+    error = np.sqrt(squares / (n * (n - 1))) if n > 1 else np.nan * mean
+    return Estimate(_plain(mean / unit if n else math.nan), _plain(error / unit))
 
 
 def _variance(values: np.ndarray, scale: float) -> Estimate:

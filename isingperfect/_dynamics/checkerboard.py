@@ -20,13 +20,13 @@ from .thresholds import SiteThresholds, Thresholds, group_axes
 
 NO_PATH = np.empty((0, 0, 0), np.uint64)
 
-_CLASS_SECONDS = 10e-9  # for one cell
+CLASS_SECONDS = 10e-9  # for one cell
 _CELLS_PER_THREAD = 2048  # with fewer, threads would mostly wait for each other
 _UNPACKED_CELLS = 4096  # in one call
 
 
-def class_count(grid: Grid) -> int:
-    return math.prod(2 * len(group) + 1 for group in group_axes(grid.couplings))
+def class_count(couplings: tuple[float, ...]) -> int:
+    return math.prod(2 * len(group) + 1 for group in group_axes(couplings))
 
 
 def share_sweeps(team: Team, cells: int, sweep: Compiled, *arguments: object) -> None:
@@ -52,9 +52,9 @@ class Checkerboard:
         self.pack_size = self._folding.members
         self.state_bytes = 8 * self._folding.words
         self.scratch_bytes = 3 * self.state_bytes  # building the plan
-        self.sweep_seconds = _CLASS_SECONDS * (self._folding.cells + 8) * class_count(grid)
+        self.sweep_seconds = CLASS_SECONDS * (self._folding.cells + 8) * class_count(grid.couplings)
         if isinstance(grid.field, np.ndarray):
-            self.scratch_bytes += 64 * self.state_bytes * (3 + 3 * class_count(grid))
+            self.scratch_bytes += 64 * self.state_bytes * (3 + 3 * class_count(grid.couplings))
             self.sweep_seconds *= 3
 
     @functools.cached_property

@@ -36,7 +36,7 @@ def build(system: System, name: str) -> Dynamics:
 def build_spin(system: System, name: str) -> SpinDynamics:
     if name == "spin" and isinstance(system, Grid):
         has_few_tables = not isinstance(system.field, np.ndarray)
-        if has_few_tables or class_count(system) <= _MOST_SITE_CLASSES:
+        if has_few_tables or class_count(system.couplings) <= _MOST_SITE_CLASSES:
             return Checkerboard(system)
     return Sitewise(system, at_random=name == "random-site")
 

@@ -11,10 +11,9 @@ from .._critical import critical_beta
 from .._lattice import Lattice
 from .._systems import Grid, System
 from .._team import CALL_SECONDS, Team
-from .protocol import Draws, Dynamics
+from .protocol import TRIAL_ATTEMPT, Draws, Dynamics
 
 _HOT = 0.76  # of the critical load; beyond it, size and boundary matter too much for a formula
-_TRIAL_DRAWS = np.zeros(2, np.uint64), 1 << 40  # a key, and an attempt that no sample reaches
 _TRIAL_SECONDS = 30e-6  # of a sweep, up to which a trial takes more packs
 _MOST_TRIAL_PACKS = 16
 
@@ -49,7 +48,7 @@ def trial_sweeps(dynamics: Dynamics, most: int, team: Team) -> int | None:
     The trial's randomness is fixed, and no sample's, so this too is a function of the model.
     """
     packs = min(max(int(_TRIAL_SECONDS / dynamics.sweep_seconds), 1), _MOST_TRIAL_PACKS)
-    draws = Draws(_TRIAL_DRAWS[0], np.arange(packs), _TRIAL_DRAWS[1])
+    draws = Draws(np.zeros(2, np.uint64), np.arange(packs), TRIAL_ATTEMPT)
     bounds, swept = dynamics.extremes(packs), 0
     longest_call = math.ceil(CALL_SECONDS / (packs * dynamics.sweep_seconds))
     while swept < most:

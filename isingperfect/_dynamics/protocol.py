@@ -14,6 +14,9 @@ import numpy as np
 
 from .._team import Team
 
+# Attempts that no sample reaches, which keep the streams of other uses apart from the samples'.
+TRIAL_ATTEMPT, MCMC_ATTEMPT, PLANE_ATTEMPT = 1 << 40, 1 << 41, 1 << 42
+
 
 class Draws(NamedTuple):
     """Names the randomness of a batch; with a time, it fixes a whole sweep."""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._memory import require_memory
-from .._parameters import DOWN
+from .._packing import pack_spins, unpack_spins
 from .._samples import Samples
 from .atomic import PathLike, replacing
 from .records import check_stamp, model_of, record_of, stamp
@@ -21,14 +21,13 @@ from .records import check_stamp, model_of, record_of, stamp
 SAMPLES, SCAN = "isingperfect samples", "isingperfect scan"
 _VERSION = 1
 _COUNTS = ("index", "sweeps", "work")
-_CHUNK_SPINS = 1 << 24
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, RuntimeError),
     *(LookupError, TypeError, ValueError, OverflowError, MemoryError),
 )
 
 
-def run_header(samples: Samples) -> dict[str, Any]:
+def _run_header(samples: Samples) -> dict[str, Any]:
     """All that describes a run but its model. The seed is text, since JSON readers round."""
     names = "method", "dynamics", "requested", "stream_version"
     return {name: getattr(samples, name) for name in names} | {"seed": str(samples.seed)}
@@ -39,7 +38,7 @@ def write_archive(
 ) -> None:
     """Store runs one after another. Their models differ in beta alone."""
     model, arrays = record_of(runs[0].model)
-    listed = [run_header(run) | {"beta": run.model.beta, "count": len(run)} for run in runs]
+    listed = [_run_header(run) | {"beta": run.model.beta, "count": len(run)} for run in runs]
     header = stamp(kind, _VERSION) | {"model": model, "runs": listed}
     for name in _COUNTS:
         columns[name] = np.concatenate([getattr(run, name) for run in runs])
@@ -68,19 +67,6 @@ def read_archive(path: PathLike) -> tuple[str, list[Samples]]:
             return kind, list(_runs_of(header, dict(archive)))
 
 
-def pack_spins(spins: np.ndarray) -> np.ndarray:
-    """A row of bytes for each sample; the first site is the highest bit of the first byte."""
-    sites = int(np.prod(spins.shape[1:]))
-    bits = np.empty((len(spins), -(-sites // 8)), np.uint8)
-    step = max(1, _CHUNK_SPINS // sites)
-    for row in range(0, len(spins), step):
-        rows = np.reshape(spins[row : row + step], (-1, sites))
-        for site in range(0, sites, _CHUNK_SPINS):
-            packed = np.packbits(rows[:, site : site + _CHUNK_SPINS] > 0, axis=1)
-            bits[row : row + step, site // 8 : site // 8 + packed.shape[1]] = packed
-    return bits
-
-
 def _runs_of(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Iterator[Samples]:
     start, total = 0, sum(run["count"] for run in header["runs"])
     if not header["runs"] or any(arrays[name].shape != (total,) for name in _COUNTS):
@@ -90,9 +76,7 @@ def _runs_of(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ite
         if arrays["bits"].shape != (total, -(-model.sites // 8)):
             raise ValueError("its spins do not fit its model")
         rows = slice(start, start := start + run["count"])
-        spins = np.unpackbits(arrays["bits"][rows], axis=1, count=model.sites).view(np.int8)
-        spins *= 1 - DOWN[model.coding]
-        spins += DOWN[model.coding]
+        spins = unpack_spins(arrays["bits"][rows], model.sites, model.coding)
         yield Samples(
             model=model,
             spins=spins.reshape(-1, *model.shape),

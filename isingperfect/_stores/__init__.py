@@ -1,0 +1,1 @@
+"""Zarr stores, which long runs stream to and resume from."""

@@ -1,0 +1,161 @@
+"""`sample_to_store`: a long batch that streams to disk, and carries on where it stopped."""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._energy import total_energies, total_spins
+from .._files.atomic import PathLike
+from .._files.records import record_of
+from .._model import Ising
+from .._monitor import Monitor, announcing_compilation
+from .._options import check_run, thread_count
+from .._packing import unpack_spins
+from .._progress import Progress
+from .._remote import as_finished, check_executor, draw_parcel
+from .._sampler import Sampler
+from .._samples import Samples
+from .._sampling import warn_of_missing
+from .._seeds import STREAM_VERSION, RngLike, resolve_seed
+from .._team import Team
+from .reading import StoredSamples, stored_model
+from .store import BATCH, NOT_DONE, UNWRITTEN, Column, Store, ledger_column
+
+_CHUNK_SPINS = 1 << 24
+_CHUNK_SAMPLES = 1 << 16
+_CHUNK_SECONDS = 2.0  # about the most work that an interruption loses
+_MOST_CHUNKS = 1 << 24
+_TOTALS = {"energy": (float, np.nan), "magnetization": (np.int64, 0)}
+_COUNTS = {"sweeps": (np.int64, 0), "work": (np.int64, 0)}
+
+# The samples drawn of a chunk: their numbers in the run, spins, sweeps and work.
+_Drawn = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
+
+def sample_to_store(
+    model: Ising,
+    n: int,
+    path: PathLike,
+    *,
+    method: str = "cftp",
+    dynamics: str = "auto",
+    rng: RngLike = None,
+    workers: int | None = None,
+    max_sweeps: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+) -> Samples:
+    """Stream the samples that `sample` would draw to a Zarr store, and return them lazily.
+
+    However the run is stopped, the same call carries on and ends with the same samples. With
+    ``rng=None`` it takes the store's seed. A store of another run is refused. After `time_limit`
+    seconds no new chunk starts. The other options are those of `sample`.
+    """
+    check_run(model, n, method, dynamics, max_sweeps, time_limit)
+    check_executor(executor)
+    n, team, store = int(n), Team(thread_count(workers)), Store.existing(path, BATCH)
+    seed = int(store.header["seed"]) if store and rng is None else resolve_seed(rng)
+    # CFTP's samples do not depend on its budget, so that may be raised on the way.
+    budget = int(max_sweeps) if max_sweeps and method == "fill" else None
+    run = {"stream_version": STREAM_VERSION, "seed": str(seed), "method": method}
+    run |= {"requested": n, "max_sweeps": budget}
+    if store:
+        if stored_model(store) != model:
+            raise store.refusal(f"model, {stored_model(store)!r}")
+        store.require_same(run)
+    with Progress(n, " samples", progress) as bar, announcing_compilation(bar):
+        sampler = Sampler.planned(model, method, dynamics, seed, max_sweeps, team)
+        run["dynamics"] = sampler.request.choice.name
+        store = store or _create(path, sampler, n, run)
+        store.require_same(run)
+        clock = sampler.monitor(bar)
+        with clock.limited_to(time_limit):
+            chunks = _chunks_to_draw(store, bar, clock)
+            for chunk, drawn in _draw(sampler, chunks, executor, workers, bar):
+                _write(store, model, chunk, drawn)
+    samples = StoredSamples(Store(path, "r", BATCH))
+    warn_of_missing(len(samples), n)
+    return samples
+
+
+def _create(path: PathLike, sampler: Sampler, n: int, run: dict[str, Any]) -> Store:
+    model, size = sampler.request.model, sampler.dynamics.pack_size
+    most = min(_CHUNK_SPINS / model.sites, _CHUNK_SECONDS / sampler.sample_seconds, _CHUNK_SAMPLES)
+    step = min(n, max(2, size * int(most / size), size))
+    if n > step * _MOST_CHUNKS:
+        raise ValueError(f"a store of this model holds up to {step * _MOST_CHUNKS:,} samples")
+    sides = list(model.shape)
+    while math.prod(sides) > _CHUNK_SPINS:
+        sides[sides.index(max(sides))] = -(-max(sides) // 2)
+    axes = ["sample", *(["site"] if len(sides) == 1 else "wzyx"[-len(sides) :])]
+    columns = {
+        "spins": Column((n, *model.shape), (step, *sides), np.int8, UNWRITTEN, axes),
+        "done": ledger_column((-(-n // step),), ["chunk"]),
+    }
+    for name, (dtype, fill) in (_TOTALS | _COUNTS).items():
+        columns[name] = Column((n,), (step,), dtype, fill, ["sample"])
+    record, arrays = record_of(model)
+    return Store.create(path, BATCH, run | {"model": record}, columns, arrays)
+
+
+def _chunks_to_draw(store: Store, bar: Progress, clock: Monitor) -> Iterator[range]:
+    n, step = store.header["requested"], store.array("sweeps").chunks[0]
+    for number, count in enumerate(store.sound_ledger()):
+        chunk = range(number * step, min((number + 1) * step, n))
+        if count != NOT_DONE and _is_whole(store, chunk, count):
+            bar.advance(len(chunk))
+            continue
+        if count != NOT_DONE:
+            store.write("done", number, NOT_DONE)
+        if not clock.is_out_of_time():
+            yield chunk
+
+
+def _is_whole(store: Store, chunk: range, count: int) -> bool:
+    rows = slice(chunk.start, chunk.stop)
+    try:
+        spins, energy, totals, sweeps, work = (
+            store.read(name, rows) for name in ("spins", *_TOTALS, *_COUNTS)
+        )
+    except ValueError:
+        return False
+    spins = spins.reshape(len(chunk), -1)
+    signs = spins.min(axis=1) != UNWRITTEN, ~np.isnan(energy), sweeps > 0, work > 0
+    is_summed = total_spins(spins) == totals
+    return all(np.count_nonzero(sign) == count for sign in (*signs, is_summed & signs[0]))
+
+
+def _draw(
+    sampler: Sampler, chunks: Iterator[range], executor: Any, workers: int | None, bar: Progress
+) -> Iterator[tuple[range, _Drawn]]:
+    if executor is None:
+        team, monitor = Team(thread_count(workers)), sampler.monitor(bar)
+        for chunk in chunks:
+            samples = sampler.draw(chunk, team, monitor)
+            yield chunk, (samples.index, samples.spins, samples.sweeps, samples.work)
+        return
+    request, model = sampler.request, sampler.request.model
+
+    def task_for(chunk: range) -> Any:
+        return functools.partial(draw_parcel, request, chunk, workers or 1, None)
+
+    for chunk, parcel in as_finished(executor, task_for, chunks):
+        spins = unpack_spins(parcel.bits, model.sites, model.coding).reshape(-1, *model.shape)
+        bar.advance(len(spins))
+        yield chunk, (parcel.rows, spins, parcel.sweeps, parcel.work)
+
+
+def _write(store: Store, model: Ising, chunk: range, drawn: _Drawn) -> None:
+    index, spins, sweeps, work = drawn
+    columns = {"spins": spins, "sweeps": sweeps, "work": work}
+    columns |= {"energy": total_energies(model, spins), "magnetization": total_spins(spins)}
+    for name, values in columns.items():
+        if len(index) < len(chunk):
+            whole = np.full((len(chunk), *values.shape[1:]), store.array(name).fill_value)
+            whole[index - chunk.start], values = values, whole
+        store.write(name, slice(chunk.start, chunk.stop), values)
+    store.write("done", chunk.start // store.array("sweeps").chunks[0], len(index))
