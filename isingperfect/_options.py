@@ -8,6 +8,7 @@ METHODS = ("cftp", "fill")
 SPIN_DYNAMICS = ("spin", "random-site")
 DYNAMICS = ("auto", *SPIN_DYNAMICS, "cluster")
 GRAPH_FORMATS = ("auto", "matrix", "edges", "mtx", "gset", "coo")
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 _MOST_WORKERS = 1024
 
 

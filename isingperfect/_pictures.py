@@ -5,11 +5,14 @@ import numpy as np
 from ._samples import Samples
 
 
-def plane_of(samples: Samples, which: int = 0, layer: int | None = None) -> np.ndarray:
+def plane_of(samples: Samples, which: int = 0, layer: int | None = None, most_rows: int | None = None) -> np.ndarray:
     """A planar sample itself, or a slice of a solid one. Chains and graphs have no plane of their
     own, so their samples from `which` onwards are its rows."""
     state = samples._state(which)
-    return np.asarray(samples.spins[which:]) if state.ndim == 1 else slice_of(state, layer)
+    if state.ndim > 1:
+        return slice_of(state, layer)
+    rows = range(len(samples))[which:][:most_rows]
+    return np.asarray(samples.spins[rows.start : rows.stop])
 
 
 def slice_of(values: np.ndarray, layer: int | None) -> np.ndarray:

@@ -61,6 +61,11 @@ class Sampler:
         reduction = reduce_model(request.model)
         return cls(request, reduction, build(reduction.system, request.choice.name))
 
+    def from_one_sweep(self, method: str, seed: int) -> "Sampler":
+        """The textbook schedule, 1, 2, 4, ..., which knows nothing of the model."""
+        request = Request(self.request.model, method, Choice(self.request.choice.name, 1), seed, None)
+        return Sampler(request, self._reduction, self.dynamics)
+
     @property
     def sample_seconds(self) -> float:
         """A rough guess, from the model alone."""

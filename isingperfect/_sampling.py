@@ -1,9 +1,8 @@
 """`sample`: the way in to the exact samplers."""
 
-import warnings
 from typing import Any
 
-from ._errors import MissingSamplesWarning
+from ._errors import warn_of_missing
 from ._memory import require_memory
 from ._model import Ising
 from ._monitor import announcing_compilation
@@ -57,12 +56,3 @@ def sample(
                 samples = gather_samples(executor, sampler, n, workers or 1, monitor)
     warn_of_missing(len(samples), n)
     return samples
-
-
-def warn_of_missing(drawn: int, requested: int) -> None:
-    if drawn < requested:
-        message = (
-            f"{requested - drawn:,} of the {requested:,} samples are missing, as the budget ran "
-            f"out. The {drawn:,} that were drawn are exact."
-        )
-        warnings.warn(message, MissingSamplesWarning, stacklevel=3)

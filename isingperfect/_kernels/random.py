@@ -16,7 +16,7 @@ from .jit import helper
 Stream = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 # Purposes keep apart streams that share all else.
-FORWARD, REVERSE, COINS, SITES = range(4)
+FORWARD, REVERSE, COINS, SITES, START = range(5)
 
 
 @intrinsic

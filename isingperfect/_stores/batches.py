@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._energy import total_energies, total_spins
+from .._errors import warn_of_missing
 from .._files.atomic import PathLike
 from .._files.records import record_of
 from .._model import Ising
@@ -18,7 +19,6 @@ from .._progress import Progress
 from .._remote import as_finished, check_executor, draw_parcel
 from .._sampler import Sampler
 from .._samples import Samples
-from .._sampling import warn_of_missing
 from .._seeds import STREAM_VERSION, RngLike, resolve_seed
 from .._team import Team
 from .reading import StoredSamples, stored_model

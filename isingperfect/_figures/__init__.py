@@ -1,0 +1,1 @@
+"""Whole figures, as the command line draws them."""

@@ -1,0 +1,1 @@
+"""Kernels for finite Markov chains, whose matrices come as compressed sparse rows."""

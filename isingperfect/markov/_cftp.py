@@ -1,0 +1,84 @@
+"""Coupling from the past, after Propp and Wilson."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .._checks import whole_number
+from .._errors import BudgetExceeded
+from .._seeds import RngLike, key_of, resolve_seed
+from ._coupling import Coupling
+from ._draws import each_uniform, uniform_shape
+from ._input import function
+from ._results import Draws, Schedule, ergodic_chain, try_until_drawn
+from ._rules import MonotoneRule
+from ._states import snapshot, stack
+
+
+def cftp(
+    chain: Any,
+    n: int = 1,
+    *,
+    update: Any = None,
+    schedule: Iterable[int] | None = None,
+    max_steps: int | None = None,
+    rng: RngLike = None,
+) -> Draws:
+    """n exact draws from the stationary law, by coupling from the past.
+
+    chain: an ergodic `MarkovChain` or its matrix, or a `ContinuousChain`, all of whose states are
+        followed; or a `MonotoneRule`, of which only the bottom and the top are.
+    update: by default the states move independently, which always ends. Or "inverse", for the
+        inverse transform of one shared uniform; a `TableRule`; or a function phi(x, u), which is
+        tabulated if it has at most 2048 steps in u. A table that would never end is refused.
+    schedule: the rising look-backs, 1, 2, 4, ... by default. The draws do not depend on it.
+    max_steps: the longest look-back. Past it, or the schedule's end, `BudgetExceeded` is raised.
+    """
+    lengths, seed = Schedule(schedule, max_steps, rising=True), resolve_seed(rng)
+    if isinstance(chain, MonotoneRule):
+        if update is not None:
+            raise ValueError("a MonotoneRule has its own update")
+        return _sandwiched(chain, whole_number("n", n, 1), lengths, seed)
+    draws = until_met(chain, n, update, lengths, seed)
+    if len(draws) < n:
+        raise BudgetExceeded(lengths.seen[-1], seed, "steps")
+    return draws
+
+
+def until_met(chain: Any, n: int, update: Any, lengths: Schedule, seed: int) -> Draws:
+    """Leaves out the draws whose states have not met when the schedule ends."""
+    chain = ergodic_chain(chain, "cftp")
+    coupling = Coupling(chain, update, key_of(seed))
+
+    def attempt(samples: np.ndarray, _number: int, length: int) -> np.ndarray:
+        return coupling.common_state(samples, 0, length)  # the same randomness every time
+
+    return try_until_drawn(chain, n, attempt, lengths, seed)
+
+
+def _sandwiched(rule: MonotoneRule, n: int, lengths: Schedule, seed: int) -> Draws:
+    update, shape, key = function("update", rule.update), uniform_shape(rule.u_shape), key_of(seed)
+    states, steps = [], []
+    for sample in range(n):
+        for length in lengths:
+            bounds = [snapshot(rule.bottom), snapshot(rule.top)]
+            for step, u in enumerate(each_uniform(key, sample, range(length, 0, -1), shape)):
+                bounds = [update(state, u) for state in bounds]
+                if step % 64 == 63 and _are_equal(bounds[0], bounds[-1]):
+                    del bounds[1:]
+            if _are_equal(bounds[0], bounds[-1]):
+                break
+        else:
+            raise BudgetExceeded(length, seed, "steps")
+        if bounds[0] is None and rule.bottom is not None:
+            raise ValueError("update must return the new state, and it returned None")
+        states.append(bounds[0])
+        steps.append(length)
+    return Draws(stack(states), np.array(steps), np.arange(n), seed)
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    if isinstance(first, list | tuple):
+        return len(first) == len(second) and all(map(_are_equal, first, second))
+    return bool(np.array_equal(first, second) if isinstance(first, np.ndarray) else first == second)

@@ -1,0 +1,122 @@
+"""Reading matrices, laws and weights, with errors that name the row at fault."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+# A sum this close to 1 is taken for rounding, and normalised.
+ROUNDING = 5e-6
+# The most states of a sparse chain that a method will make into a dense matrix.
+DENSE_LIMIT = 4096
+
+
+def stochastic_matrix(value: Any) -> sparse.csr_array:
+    what = "the transition matrix"
+    matrix = _square_matrix(what, value)
+    _refuse_entries(what, matrix, matrix.data < 0, "probabilities cannot be negative")
+    sums = matrix.sum(axis=1)
+    if (wrong := np.flatnonzero(abs(sums - 1) > ROUNDING)).size:
+        transposed = (abs(matrix.sum(axis=0) - 1) <= ROUNDING).all()
+        raise ValueError(
+            f"row {wrong[0]} of {what} sums to {sums[wrong[0]]:.10g}, not 1"
+            + ("; its columns sum to 1, so pass its transpose" if transposed else "")
+        )
+    matrix.data /= sums[rows_of(matrix)]
+    return matrix
+
+
+def jump_rates(value: Any) -> sparse.csr_array:
+    """A rate matrix without its diagonal."""
+    what = "the rate matrix"
+    matrix = _square_matrix(what, value)
+    diagonal = matrix.diagonal()
+    matrix.data[rows_of(matrix) == matrix.indices] = 0
+    matrix.eliminate_zeros()
+    _refuse_entries(what, matrix, matrix.data < 0, "only the diagonal can be negative")
+    sums, slack = matrix.sum(axis=1) + diagonal, ROUNDING * abs(diagonal)
+    if (wrong := np.flatnonzero(abs(sums) > slack)).size:
+        hint = "the diagonal holds minus the rate of leaving"
+        if (abs(matrix.sum(axis=0) + diagonal) <= slack).all():
+            hint = "its columns sum to 0, so pass its transpose"
+        raise ValueError(f"row {wrong[0]} of {what} sums to {sums[wrong[0]]:.10g}, not 0; {hint}")
+    return matrix
+
+
+def weight_vector(name: str, value: Any, size: int | None = None, log: bool = False) -> np.ndarray:
+    """Non-negative numbers that are not all zero, or their logarithms."""
+    weights = real_array(name, value)
+    if weights.ndim != 1 or size not in (None, len(weights)):
+        count = "" if size is None else f"{size} "
+        raise ValueError(f"{name} must be a list of {count}numbers, not of shape {weights.shape}")
+    zero = -np.inf if log else 0.0
+    if (wrong := np.flatnonzero(~((weights >= zero) & (weights < np.inf)))).size:
+        need = "a number below infinity" if log else "finite and not negative"
+        raise ValueError(f"entry {wrong[0]} of {name} is {weights[wrong[0]]}; it must be {need}")
+    if not (weights > zero).any():
+        raise ValueError(f"{name} must give some weight to at least one entry")
+    return weights
+
+
+def law_vector(name: str, value: Any, size: int) -> np.ndarray:
+    law = weight_vector(name, value, size)
+    if abs(law.sum() - 1) > ROUNDING:
+        raise ValueError(f"{name} must sum to 1, not {law.sum():.10g}")
+    return law / law.sum()
+
+
+def real_array(name: str, value: Any) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(f"it holds {array.dtype.name}")
+        return array.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+
+
+def function(name: str, value: Any) -> Any:
+    if not callable(value):
+        raise ValueError(f"{name} must be a function, not {type(value).__name__}")
+    return value
+
+
+def rows_of(matrix: sparse.csr_array) -> np.ndarray:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
+
+
+def _square_matrix(what: str, value: Any) -> sparse.csr_array:
+    """A copy with finite entries, sorted rows and no stored zeros."""
+    if isinstance(value, list | tuple):
+        for row, entries in enumerate(value):
+            if isinstance(entries, list | tuple | np.ndarray) and np.size(entries) != len(value):
+                raise ValueError(
+                    f"{what} must be square: it has {len(value)} rows, "
+                    f"but row {row} has {np.size(entries)} entries"
+                )
+    if not sparse.issparse(value):
+        value = real_array(what, value)
+    elif value.dtype.kind == "c":
+        raise ValueError(f"{what} must be an array of real numbers: it holds {value.dtype.name}")
+    if value.ndim != 2 or value.shape[0] != value.shape[1] or value.shape[0] == 0:
+        raise ValueError(f"{what} must be square and not empty, not of shape {value.shape}")
+    matrix = sparse.csr_array(value, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    _refuse_entries(what, matrix, ~np.isfinite(matrix.data), "entries must be finite")
+    return matrix
+
+
+def _refuse_entries(what: str, matrix: sparse.csr_array, wrong: np.ndarray, reason: str) -> None:
+    if wrong.any():
+        entry = wrong.argmax()
+        raise ValueError(
+            f"row {rows_of(matrix)[entry]} of {what} has {matrix.data[entry]:g} "
+            f"in column {matrix.indices[entry]}; {reason}"
+        )

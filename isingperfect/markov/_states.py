@@ -1,0 +1,80 @@
+"""Between the states that users name and the numbers 0, 1, ... that kernels move."""
+
+import copy
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._input import law_vector, read_only
+
+_IMMUTABLE = frozenset({int, float, bool, str, tuple, frozenset, np.int64, np.float64})
+
+
+class States:
+    """The states of a finite chain."""
+
+    def __init__(self, size: int, labels: Iterable[Any] | None) -> None:
+        self.size = size
+        self._numbers: dict[Any, int] | None = None
+        if labels is None:
+            self.labels = read_only(np.arange(size))
+            return
+        try:
+            listed = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+            self._numbers = {label: number for number, label in enumerate(listed)}
+        except TypeError as error:
+            raise ValueError(f"labels must be a list of hashable values: {error}") from None
+        if len(listed) != size:
+            raise ValueError(f"there are {len(listed)} labels for {size} states")
+        if len(self._numbers) != size:
+            twice = next(label for k, label in enumerate(listed) if self._numbers[label] != k)
+            raise ValueError(f"the label {twice!r} is used twice")
+        plain = {type(label) for label in listed} in ({int}, {float}, {str})
+        self.labels = read_only(np.array(listed) if plain else np.fromiter(listed, object, size))
+
+    def number(self, state: Any) -> int:
+        if self._numbers is None:
+            if isinstance(state, int | np.integer) and 0 <= state < self.size:
+                return int(state)
+            raise ValueError(f"{state!r} is not a state: they are the integers 0 to {self.size - 1}")
+        try:
+            return self._numbers[state]
+        except (KeyError, TypeError):
+            some = ", ".join(map(repr, self.labels[:5].tolist())) + ", ..." * (self.size > 5)
+            raise ValueError(f"{state!r} is not a state: they are {some}") from None
+
+    def label(self, number: int) -> Any:
+        return self.labels.item(number)
+
+    def named(self, numbers: np.ndarray) -> np.ndarray:
+        return numbers if self._numbers is None else self.labels[numbers]
+
+    def start(self, start: Any) -> int | np.ndarray:
+        """A state's number, or the law that a list or an array gives. None is the first state."""
+        if isinstance(start, list | np.ndarray):
+            return law_vector("the starting law", start, self.size)
+        return 0 if start is None else self.number(start)
+
+    def starting_law(self, start: Any) -> np.ndarray:
+        first = self.start(start)
+        return first if isinstance(first, np.ndarray) else np.eye(1, self.size, first)[0]
+
+
+def snapshot(state: Any) -> Any:
+    """A copy, if a user's function could change the state in place."""
+    return state if type(state) in _IMMUTABLE else copy.deepcopy(state)
+
+
+def stack(states: Sequence[Any]) -> np.ndarray:
+    """Numbers, or arrays of numbers of one shape, as one array; anything else as objects."""
+    try:
+        array = np.array(states)
+    except ValueError:  # of unequal shapes
+        return np.fromiter(states, object, len(states))
+    # NumPy turns integers into floats, and loses digits, when some need all of 64 bits.
+    rounded = array.dtype.kind == "f" and all(isinstance(x, numbers.Integral) for x in states)
+    if array.dtype.kind in "biufc" and not rounded:
+        return array
+    return np.fromiter(states, object, len(states))

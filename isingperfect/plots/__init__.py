@@ -1,0 +1,25 @@
+"""Plots. Each function draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+
+None changes Matplotlib's settings, and none needs a display.
+"""
+
+from ._algorithms import burn_in, coalescence, comparison, impatience, lookbacks, sandwich
+from ._chains import fill_paths, merging
+from ._curves import correlation, curve
+from ._states import bonds, clusters, spins
+
+__all__ = [
+    "bonds",
+    "burn_in",
+    "clusters",
+    "coalescence",
+    "comparison",
+    "correlation",
+    "curve",
+    "fill_paths",
+    "impatience",
+    "lookbacks",
+    "merging",
+    "sandwich",
+    "spins",
+]

@@ -1,0 +1,192 @@
+"""How the algorithms behave on Ising models."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+
+from .. import estimators, exact, markov
+from .._checks import one_of, whole_number
+from .._compare import MEASURES, Comparison
+from .._mcmc import approximate_mcmc
+from .._model import Ising
+from .._options import METHODS
+from .._pictures import slice_of
+from .._sampling import sample
+from .._seeds import RngLike, resolve_seed
+from .._traces import bounds_by_time, coalescence_times, textbook_samples
+from ._states import draw_sites
+from ._style import METHOD_NAMES, ORANGE, axes_or_new, legend_below, next_series, series, size_name
+
+_DOWN_UNDECIDED_UP = np.array([(1, 1, 1), to_rgb(ORANGE), (0, 0, 0)])
+_MEASURE_NAMES = {
+    "seconds": "seconds per sample",
+    "attempts": "attempts per sample",
+    "sweeps": "sweeps in the last attempt",
+    "work": "sweeps in all",
+    "peak_bytes": "peak memory (bytes)",
+    "energy_gap": "energy per site, less the exact",
+}
+
+
+def sandwich(
+    model: Ising, sweeps: int, show: str = "undecided", *, rng: RngLike = None, ax: Axes | None = None
+) -> Axes:
+    """The "upper" or the "lower" bound after so many sweeps from the extremes, or their agreement,
+    with the "undecided" sites in orange. With one `rng`, all counts show the same run."""
+    one_of("show", show, ("upper", "lower", "undecided"))
+    sweeps = whole_number("sweeps", sweeps, 0)
+    # Any fixed start will do, since only the time since then is shown.
+    bounds = next(itertools.islice(bounds_by_time(model, 1 << 40, resolve_seed(rng)), sweeps, None))
+    return draw_bounds(axes_or_new(ax), model, bounds, show)
+
+
+def draw_bounds(ax: Axes, model: Ising, bounds: np.ndarray, show: str) -> Axes:
+    lower, upper = (slice_of(bound, None) > 0 for bound in bounds)
+    first, second = {"upper": (upper, upper), "lower": (lower, lower)}.get(show, (lower, upper))
+    return draw_sites(ax, model, np.add(first, second, dtype=np.uint8), _DOWN_UNDECIDED_UP)
+
+
+def lookbacks(
+    model: Ising, first: int = 8, most: int = 4096, *, rng: RngLike = None, ax: Axes | None = None
+) -> Axes:
+    """Both bounds' magnetisations, for look-backs that double from `first` until the bounds meet,
+    or would pass `most`. It is the run that gives ``sample(model, dynamics="spin", rng=rng)``."""
+    ax, seed, length = axes_or_new(ax), resolve_seed(rng), whole_number("first", first, 1)
+    for number in range((whole_number("most", most, length) // length).bit_length()):
+        means = []
+        for bounds in bounds_by_time(model, length, seed):
+            means.append(bounds.reshape(2, -1).mean(axis=1))
+        style = series(number) | {"markevery": [0]}
+        ax.plot(range(-length, 1), means, **style)[0].set_label(f"look-back {length}")
+        if np.array_equal(*bounds):
+            break
+        length *= 2
+    ax.set(xlabel="time (sweeps)", ylabel="magnetisation per site of the bounds")
+    legend_below(ax)
+    return ax
+
+
+def coalescence(
+    models: Sequence[Ising],
+    dynamics: str = "spin",
+    n: int = 20,
+    most: int = 10_000,
+    *,
+    rng: RngLike = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The sweeps until the bounds meet, over n runs of at most `most` sweeps.
+
+    For several models: the median and quartiles against the size, or against beta if they have one
+    size; those whose upper quartile passes `most` are left out. For one: the distribution.
+    Calls on the same axes add to them.
+    """
+    one_of("dynamics", dynamics, ("spin", "random-site", "cluster"))
+    n, most, seed = whole_number("n", n, 1), whole_number("most", most, 1), resolve_seed(rng)
+    if not models:
+        raise ValueError("give at least one model")
+    times = [coalescence_times(m, dynamics, n, most, seed + k) for k, m in enumerate(models)]
+    ax, size, beta = axes_or_new(ax), size_name(models[0].shape), rf"$\beta$ = {models[0].beta:.4g}"
+    if len(models) == 1:
+        ends, counts = np.unique(times[0], return_counts=True)
+        left, style = 1 - (np.cumsum(counts) - counts) / n, series(len(ax.lines)) | {"marker": ""}
+        ax.step(ends, left, label=f"{dynamics}, {size}, {beta}", **style)
+        ax.set(xlabel="sweeps t", ylabel="share of runs that need t or more", xscale="log")
+    else:
+        by_beta = len({model.shape for model in models}) == 1
+        x = np.array([model.beta if by_beta else max(model.shape) for model in models])
+        quartiles = np.quantile(times, [0.25, 0.5, 0.75], axis=1, method="nearest")
+        x, (low, median, high) = x[shown := np.isfinite(quartiles[2])], quartiles[:, shown]
+        label = f"{dynamics}, {size if by_beta else beta}"
+        ax.errorbar(x, median, [median - low, high - median], label=label, **next_series(ax))
+        ax.set(xlabel=r"$\beta$" if by_beta else "side L", ylabel="sweeps until the bounds meet")
+        if not by_beta:
+            ax.set_xscale("log", base=2)
+    ax.set_yscale("log")
+    legend_below(ax, 2)
+    return ax
+
+
+def impatience(
+    model: Any, n: int = 100_000, *, update: Any = None, rng: RngLike = None, ax: Axes | None = None
+) -> Axes:
+    """The bias of the runs that end within a cap, for CFTP and Fill, with attempts 1, 2, 4, ...
+
+    For an Ising model that `exact.solve` knows, it is that of the energy under spin dynamics. For a
+    `MarkovChain`, under CFTP's `update` rule, it is that of the first state's frequency.
+    """
+    ax, seed = axes_or_new(ax), resolve_seed(rng)
+    for number, method in enumerate(METHODS):
+        if isinstance(model, Ising):
+            truth, run = _exact_energy(model), textbook_samples(model, n, method, "spin", seed)
+            lengths, gaps = run.sweeps, run.energy / model.sites - truth
+            ax.set(xlabel="cap (sweeps)", ylabel="bias of the energy per site")
+        else:
+            options = {"update": update} if method == "cftp" else {}
+            draws = getattr(markov, method)(model, n, rng=seed, **options)
+            is_first = [state == model.labels[0] for state in draws.states.tolist()]
+            lengths, gaps = draws.steps, is_first - model.stationary[0]
+            ax.set(xlabel="cap (steps)", ylabel="bias of the first state's frequency")
+        caps = [cap for cap in np.unique(lengths) if np.sum(lengths <= cap) >= min(n, 500)]
+        biases = np.array([estimators._mean_of([gaps[lengths <= cap]], 1) for cap in caps])
+        ax.errorbar(caps, *biases.T, label=METHOD_NAMES[method], capsize=2, **series(number))
+    ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
+    ax.set_xscale("log", base=2)
+    ax.xaxis.set_major_formatter("{x:g}")
+    legend_below(ax)
+    return ax
+
+
+def burn_in(
+    model: Ising, sweeps: Iterable[int], n: int = 200, *, rng: RngLike = None, ax: Axes | None = None
+) -> Axes:
+    """The mean energy of n plain MCMC chains after each number of sweeps, beside that of n perfect
+    samples, and the exact energy where it is known."""
+    ax, seed, counts = axes_or_new(ax), resolve_seed(rng), list(sweeps)
+    for number, start in enumerate(["random", "plus"]):
+        runs = (approximate_mcmc(model, n, sweeps=t, start=start, rng=seed + number) for t in counts)
+        means = np.array([estimators._mean_of([model.energy(run)], model.sites) for run in runs])
+        ax.errorbar(counts, *means.T, label=f"MCMC from a {start} state", **series(number))
+    value, error = estimators.energy(sample(model, n, rng=seed))
+    ax.axhspan(value - 2 * error, value + 2 * error, color="0.75", label="perfect samples, 2 errors")
+    if known := exact.solve(model):
+        ax.axhline(known.energy, color="k", linewidth=0.8, label="exact")
+    ax.set(xscale="log", xlabel="sweeps of burn-in", ylabel="energy per site")
+    legend_below(ax, 2)
+    return ax
+
+
+def comparison(result: Comparison, measure: str = "seconds", *, ax: Axes | None = None) -> Axes:
+    """A measure of `compare`, for each case: CFTP beside Fill."""
+    one_of("measure", measure, MEASURES)
+    ax, rows = axes_or_new(ax), np.arange(len(result.cases) // 2)
+    for number, method in enumerate(METHODS):
+        values, errors = np.array([getattr(case, measure) for case in result.cases[number::2]]).T
+        style = series(number) | {"linestyle": "none", "label": METHOD_NAMES[method]}
+        ax.errorbar(values, rows + 0.24 * number - 0.12, xerr=errors, **style)
+    names = [rf"{size_name(c.shape)}, $\beta$ = {c.beta:.4g}, {c.dynamics}" for c in result.cases[::2]]
+    ax.set_yticks(rows, names)
+    ax.set(xlabel=_MEASURE_NAMES[measure], ylim=(len(rows) - 0.5, -0.5))
+    if measure == "energy_gap":
+        ax.axvline(0, color="0.6", linewidth=0.8, zorder=0)
+        ax.locator_params(axis="x", nbins=3)
+    elif measure != "attempts":
+        ax.set_xscale("log")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
+        low, high = np.log10(ax.get_xlim())
+        ax.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+    ax.set_yticks(rows + 0.5, minor=True)
+    ax.tick_params(axis="y", which="minor", length=0)
+    ax.grid(axis="y", which="minor", color="0.9")
+    legend_below(ax)
+    return ax
+
+
+def _exact_energy(model: Ising) -> float:
+    if (known := exact.solve(model)) is None:
+        raise ValueError("a bias needs the exact energy, which is not known for this model")
+    return known.energy

@@ -1,0 +1,61 @@
+"""Estimates with their error bars, over the exact values where those are known."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import estimators, exact
+from .._lattice import Lattice
+from .._model import Ising
+from .._samples import Samples
+from .._scan import Scan
+from ._style import axes_or_new, legend_below, next_series, size_name
+
+_NAMES = {
+    "energy": "energy per site",
+    "abs_magnetization": "|magnetisation| per site",
+    "specific_heat": "specific heat per site",
+    "susceptibility": "susceptibility per site",
+    "binder_cumulant": "Binder cumulant",
+}
+_YANG = "Yang, infinite lattice"
+
+
+def curve(scan: Scan, quantity: str = "energy", *, ax: Axes | None = None) -> Axes:
+    """A quantity of `Scan.curve` against temperature. Lines are exact. Calls on the same axes add
+    to them."""
+    estimate, ax, model = scan.curve(quantity), axes_or_new(ax), scan.runs[0].model
+    style = next_series(ax)
+    points = style | {"linestyle": "none", "label": size_name(model.shape)}
+    ax.errorbar(scan.temperatures, estimate.value, estimate.error, **points)
+    grid = np.linspace(scan.temperatures.min(), scan.temperatures.max(), 121)
+    if grid[0] > 0 and quantity in ("energy", "specific_heat") and exact.solve(model):
+        known = [getattr(exact.solve(model._at(1 / T)), quantity) for T in grid]
+        line = {"color": style["color"], "linestyle": style["linestyle"], "linewidth": 1}
+        ax.plot(grid, known, label=f"exact, {size_name(model.shape)}", **line)
+    elif grid[0] > 0 and quantity == "abs_magnetization" and (J := _yang_couplings(model)):
+        if _YANG not in ax.get_legend_handles_labels()[1]:
+            grid = np.linspace(grid[0], grid[-1], 2001)
+            known = [exact.yang_magnetization(1 / T, J) for T in grid]
+            ax.plot(grid, known, color="k", linewidth=1, label=_YANG)
+    ax.set(xlabel="temperature", ylabel=_NAMES[quantity])
+    legend_below(ax, 2)
+    return ax
+
+
+def correlation(
+    samples: Samples, max_distance: int | None = None, axis: int = -1, *, ax: Axes | None = None
+) -> Axes:
+    """`estimators.correlation` against distance. Calls on the same axes add to them."""
+    estimate, ax = estimators.correlation(samples, max_distance, axis), axes_or_new(ax)
+    label = rf"$\beta$ = {samples.model.beta:.4g}"
+    ax.errorbar(np.arange(len(estimate.value)), *estimate, label=label, **next_series(ax))
+    ax.set(xlabel="distance r", ylabel=r"$\langle s_x \, s_{x+r} \rangle$")
+    legend_below(ax)
+    return ax
+
+
+def _yang_couplings(model: Ising) -> tuple[float, ...] | None:
+    J, lattice = model._direction_couplings(), model._hypercubic
+    is_square = isinstance(lattice, Lattice) and len(lattice.shape) == 2 and min(lattice.shape) > 1
+    is_plain = not np.any(model.h) and model.fixed is None and model.coding == "pm1"
+    return J if is_square and is_plain and J and min(J) > 0 else None

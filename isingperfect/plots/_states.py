@@ -1,0 +1,124 @@
+"""Pictures of single states."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2D
+
+from .._graph import Graph
+from .._lattice import Lattice
+from .._model import Ising
+from .._pictures import plane_of, slice_of
+from .._samples import Samples
+from ._style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, axes_or_new
+
+_MOST_PIXELS = 2048  # along a side; beyond it, blocks of sites are averaged
+_MOST_POLYGONS = 1 << 14
+_MOST_BONDS = 1 << 18
+_MOST_NAMED_NODES = 50
+_MOST_ROWS = 200
+_BLACK_AND_WHITE = np.array([[1.0, 1, 1], [0, 0, 0]])
+_LARGEST = BLUE, ORANGE, GREEN, YELLOW, RED, SKY, PINK
+
+
+def spins(samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axes | None = None) -> Axes:
+    """One sample: up spins black, down spins white.
+
+    Beyond two dimensions it shows the last two axes, at `layer` or in the middle. For a chain or a
+    graph it shows up to 200 samples from `which` onwards, as rows.
+    """
+    up = plane_of(samples, which, layer, _MOST_ROWS) > 0
+    return draw_sites(axes_or_new(ax), samples.model, up.view(np.uint8), _BLACK_AND_WHITE)
+
+
+def clusters(samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axes | None = None) -> Axes:
+    """One sample's Fortuin-Kasteleyn clusters: the seven largest in colour, the rest in greys."""
+    ranks = slice_of(samples.clusters(which), layer)
+    greys = np.linspace(0.72, 0.97, 11)[:, None].repeat(3, axis=1)
+    kinds = np.where(ranks < len(_LARGEST), ranks, len(_LARGEST) + 4 * ranks % len(greys))
+    palette = np.concatenate([to_rgba_array(_LARGEST)[:, :3], greys])
+    return draw_sites(axes_or_new(ax), samples.model, kinds, palette)
+
+
+def bonds(samples: Samples, which: int = 0, *, ax: Axes | None = None) -> Axes:
+    """One sample's spins and open bonds, on a planar lattice or round a circle. Bonds that wrap
+    round a lattice are left out."""
+    geometry = samples.model.geometry
+    if len(geometry.shape) > 2 or geometry.sites > _MOST_BONDS or len(geometry.edges) > 3 * _MOST_BONDS:
+        raise ValueError(f"bonds are drawn in up to 2 dimensions, for up to {_MOST_BONDS:,} sites")
+    ax, edges = axes_or_new(ax), geometry.edges[samples.bonds(which)]
+    if isinstance(geometry, Lattice) and len(geometry.shape) == 2:
+        places = np.stack(geometry._positions(), axis=-1).reshape(-1, 2)
+        edges = edges[np.linalg.norm(places[edges[:, 0]] - places[edges[:, 1]], axis=1) < 1.01]
+    else:
+        angles = np.linspace(0, 2 * np.pi, geometry.sites, endpoint=False)
+        places = np.stack([np.sin(angles), -np.cos(angles)], axis=1) * geometry.sites / 6
+    spacing = min(20, 250 / (np.ptp(places, axis=0).max() + 1))  # in points, roughly
+    ax.add_collection(LineCollection(list(places[edges]), colors=BLUE, linewidths=spacing / 5))
+    faces = _BLACK_AND_WHITE[(samples._state(which).ravel() > 0).view(np.uint8)]
+    ax.scatter(*places.T, s=(spacing / 2) ** 2, c=faces, edgecolors="k", lw=spacing / 20, zorder=2)
+    ax.set(aspect="equal", xticks=[], yticks=[])
+    ax.yaxis.set_inverted(True)
+    return ax
+
+
+def draw_sites(ax: Axes, model: Ising, kinds: np.ndarray, palette: np.ndarray) -> Axes:
+    """Paint each site of a plane in the palette's colour for its kind."""
+    geometry = model.geometry
+    if isinstance(geometry, Lattice) and geometry.kind != "hypercubic":
+        _draw_true_geometry(ax, geometry, kinds, palette)
+        ax.set(xlabel="x", ylabel="y", aspect="equal")
+        return ax
+    is_plane = len(model.shape) > 1
+    _draw_image(ax, kinds, palette, aspect="equal" if is_plane else "auto")
+    ax.set(xlabel="column" if is_plane else "site", ylabel="row" if is_plane else "sample")
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    if isinstance(geometry, Graph):
+        ax.set_xlabel("node")
+        if geometry.sites <= _MOST_NAMED_NODES:
+            names = [str(label)[:24] for label in geometry.labels]
+            ax.set_xticks(range(geometry.sites), names, rotation=90, parse_math=False, usetex=False)
+    return ax
+
+
+def _draw_image(ax: Axes, kinds: np.ndarray, palette: np.ndarray, **options: Any) -> Any:
+    """Colours are averaged, never sampled, so that no moire can form."""
+    height, width = kinds.shape
+    down, across = (-(-side // _MOST_PIXELS) for side in kinds.shape)
+    starts = np.arange(0, width, across)
+    counts, colours = np.diff(starts, append=width)[:, None], palette.astype(np.float32)
+    if down == across == 1:
+        pixels = colours[kinds]
+    else:
+        bands = (colours[kinds[row : row + down]].mean(axis=0) for row in range(0, height, down))
+        pixels = np.stack([np.add.reduceat(band, starts) / counts for band in bands])
+    return ax.imshow(
+        (255 * pixels).round().astype(np.uint8),
+        extent=(-0.5, width - 0.5, height - 0.5, -0.5),
+        origin="upper",
+        interpolation="antialiased",
+        **options,
+    )
+
+
+def _draw_true_geometry(ax: Axes, lattice: Lattice, kinds: np.ndarray, palette: np.ndarray) -> None:
+    """Each site's own cell: a hexagon, or on the honeycomb a triangle. Cells too small to see
+    are pixels in the same places."""
+    x, y = lattice._positions()
+    is_triangular = lattice.kind == "triangular"
+    if lattice.sites > _MOST_POLYGONS:
+        shape = Affine2D.from_values(1, 0, -0.5, 0.75**0.5, 0, 0) if is_triangular else Affine2D().scale(0.75**0.5, 1.5)
+        _draw_image(ax, kinds, palette).set_transform(shape + ax.transData)
+    else:
+        turns = np.linspace(0, 2 * np.pi, 6 if is_triangular else 3, endpoint=False)
+        corners = np.stack([np.sin(turns), np.cos(turns)], axis=1) / (3**0.5 if is_triangular else 1)
+        pointing = np.where(lattice._has_parity(0), -1, 1).reshape(-1, 1, 1)
+        cells = np.stack([x, y], axis=-1).reshape(-1, 1, 2) + pointing * corners
+        faces = palette[kinds.ravel()]
+        ax.add_collection(PolyCollection(list(cells), facecolors=faces, edgecolors=faces, lw=0.2))
+    ax.set(xlim=(x.min() - 1, x.max() + 1), ylim=(y.max() + 1, y.min() - 1), facecolor="0.85")
