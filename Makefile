@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint bench
 
 demo: $(VENV)/has-package
-	$(BIN)/isingperfect sample --size 4096 --beta 0.3 --method cftp --seed 1 --out run.npz --plot run.png
+	$(BIN)/isingperfect sample --size 1024 --beta critical --seed 1 --out run.npz --plot run.png
 
 test: $(VENV)/has-dev
 	$(BIN)/pytest -n auto --dist worksteal

@@ -1,9 +1,9 @@
 """Coupling from the past (Propp and Wilson), on bounds that enclose every chain.
 
-    for T = T0, 2 T0, 4 T0, ...
-        start the bounds at the bottom and the top, at time -T
-        sweep to time 0; the sweep at time t uses the same randomness in every attempt
-        if the bounds have met, return their state at time 0
+for T = T0, 2 T0, 4 T0, ...
+    start the bounds at the bottom and the top, at time -T
+    sweep to time 0; the sweep at time t uses the same randomness in every attempt
+    if the bounds have met, return their state at time 0
 """
 
 from collections.abc import Iterable

@@ -50,7 +50,9 @@ def finite_array(name: str, value: object) -> np.ndarray:
     array = real_array(name, value)
     if not np.isfinite(array).all():
         place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
-        raise ValueError(f"{name} must be finite, not {array[place]}" + f" at {place}" * bool(place))
+        raise ValueError(
+            f"{name} must be finite, not {array[place]}" + f" at {place}" * bool(place)
+        )
     return array
 
 

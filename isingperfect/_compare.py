@@ -80,7 +80,9 @@ class Comparison:
         from ._figures.saving import save_figure
 
         target, records = make_folder(folder), self.records()
-        write_rows([list(records[0]), *(list(r.values()) for r in records)], target / "comparison.csv")
+        write_rows(
+            [list(records[0]), *(list(r.values()) for r in records)], target / "comparison.csv"
+        )
         run = {"seed": str(self.seed), "workers": self.workers, **_environment(), "cases": records}
         with replacing(target / "comparison.json") as file:
             file.write(json.dumps(run, indent=1).encode())
@@ -150,7 +152,11 @@ def _run_both(model: Ising, dynamics: str, n: int, seeds: list[int], team: Team)
         runs, seconds, peaks = zip(*rounds[method], strict=True)
         sweeps, work = [run.sweeps for run in runs], [run.work for run in runs]
         energy = estimators._mean_of((run.energy for run in runs), model.sites)
-        gap = Estimate(energy.value - known.energy, energy.error) if known else Estimate(math.nan, math.nan)
+        gap = (
+            Estimate(energy.value - known.energy, energy.error)
+            if known
+            else Estimate(math.nan, math.nan)
+        )
         attempts = [np.log2(lengths) + 1 for lengths in sweeps]
         columns = [np.divide(seconds, counts)], attempts, sweeps, work, [np.array(peaks)]
         means = [estimators._mean_of(column, 1) for column in columns]
@@ -182,4 +188,7 @@ def _environment() -> dict[str, Any]:
     versions = {name: importlib.metadata.version(name) for name in ("numba", "numpy", "scipy")}
     versions |= {"isingperfect": __version__, "python": platform.python_version()}
     hardware = {"system": platform.platform(), "cpu": binding.get_host_cpu_name()}
-    return {"versions": versions, "hardware": hardware | {"cores": available_cores(), "memory_bytes": memory_limit()}}
+    return {
+        "versions": versions,
+        "hardware": hardware | {"cores": available_cores(), "memory_bytes": memory_limit()},
+    }

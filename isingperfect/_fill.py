@@ -66,7 +66,9 @@ def _paths_last_first(
     kept[0] = chain[0] = start[0]
     if stride == 1:
         for piece in batch.in_calls(times, length):
-            batch.dynamics.forward(chain, draws, piece, batch.team, kept[piece.start - times.start :])
+            batch.dynamics.forward(
+                chain, draws, piece, batch.team, kept[piece.start - times.start :]
+            )
             batch.monitor.path_grew(piece.stop, length)
         yield kept, times
         return

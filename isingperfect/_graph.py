@@ -217,7 +217,9 @@ def _from_matrix(matrix: Any, labels: Iterable[Hashable] | None) -> _Parts:
     if len(nodes) != size:
         raise ValueError(f"there are {len(nodes)} labels for {size} nodes")
     matrix = sparse.csr_array(matrix)
-    matrix = sparse.csr_array((real_array("the weights", matrix.data), matrix.indices, matrix.indptr), matrix.shape)
+    matrix = sparse.csr_array(
+        (real_array("the weights", matrix.data), matrix.indices, matrix.indptr), matrix.shape
+    )
     entries = matrix.tocoo()
     if (bad := np.flatnonzero(~np.isfinite(entries.data))).size:
         row, column, value = entries.row[bad[0]], entries.col[bad[0]], entries.data[bad[0]]
@@ -228,7 +230,8 @@ def _from_matrix(matrix: Any, labels: Iterable[Hashable] | None) -> _Parts:
         raise ValueError(
             f"the weight matrix is not symmetric: from {nodes[row]!r} to {nodes[column]!r} it has "
             f"{matrix[row, column]:.12g}, and back {matrix[column, row]:.12g}"
-            + "; for an edge list, use Graph.from_edges" * (size <= 3)
+            + "; for an edge list, use Graph.from_edges"
+            * (size <= 3)
         )
     upper = (entries.row <= entries.col) & (entries.data != 0)
     edges = np.stack([entries.row[upper], entries.col[upper]], axis=1)

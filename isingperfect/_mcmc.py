@@ -65,7 +65,9 @@ def _starts(model: Ising, n: int, start: str | ArrayLike, seed: int) -> np.ndarr
     if not isinstance(start, str):
         given = np.asarray(start)
         if given.shape not in (shape, model.shape):
-            raise ValueError(f"start must have the shape {model.shape} or {shape}, not {given.shape}")
+            raise ValueError(
+                f"start must have the shape {model.shape} or {shape}, not {given.shape}"
+            )
         model._check_spins(given)
         return np.array(np.broadcast_to(given, shape), np.int8, order="C")
     if one_of("start", start, ("random", "plus", "minus")) == "random":

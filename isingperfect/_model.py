@@ -140,7 +140,7 @@ class Ising:
         if J is None or other_J is None:
             same_couplings = np.array_equal(self._bond_couplings(), other._bond_couplings())
         else:
-            same_couplings = J == other_J
+            same_couplings = other_J == J
         return bool(same_couplings and np.all(self._h == other._h)) and (
             self._fixed is None
             or other._fixed is None
@@ -175,7 +175,9 @@ class Ising:
         """None unless this is a lattice with one J in each direction."""
         if isinstance(self._geometry, Graph) or isinstance(self._J, np.ndarray):
             return None
-        return self._J if isinstance(self._J, tuple) else (self._J,) * len(self._geometry._directions)
+        return (
+            self._J if isinstance(self._J, tuple) else (self._J,) * len(self._geometry._directions)
+        )
 
     def _bond_couplings(self) -> np.ndarray:
         """J_ij for each row of the geometry's edges."""

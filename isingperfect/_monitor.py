@@ -30,12 +30,14 @@ class Watched(Protocol):
 
 
 class _CompileNotice(event.Listener):
+    _is_said = False  # in this process
+
     def __init__(self, progress: Progress) -> None:
-        self._progress, self._is_said = progress, False
+        self._progress = progress
 
     def on_start(self, _event: object) -> None:
-        if not self._is_said:
-            self._is_said = True
+        if self._progress.is_shown and not _CompileNotice._is_said:
+            _CompileNotice._is_said = True
             self._progress.say("Compiling kernels for this machine; later runs will reuse them.")
 
     def on_end(self, _event: object) -> None:
@@ -100,7 +102,9 @@ class Monitor:
         if self._progress.is_shown:
             self._progress.describe(f"attempt of {length:,}, going forward", swept / length)
 
-    def bounds_moved(self, dynamics: Watched, swept: int, length: int, undecided: np.ndarray) -> None:
+    def bounds_moved(
+        self, dynamics: Watched, swept: int, length: int, undecided: np.ndarray
+    ) -> None:
         if self._progress.is_shown:
             left = f"{undecided.sum():,} {dynamics.place_name} undecided"
             self._progress.describe(f"{self._attempt_name} {length:,}, {left}", swept / length)

@@ -5,7 +5,9 @@ import numpy as np
 from ._samples import Samples
 
 
-def plane_of(samples: Samples, which: int = 0, layer: int | None = None, most_rows: int | None = None) -> np.ndarray:
+def plane_of(
+    samples: Samples, which: int = 0, layer: int | None = None, most_rows: int | None = None
+) -> np.ndarray:
     """A planar sample itself, or a slice of a solid one. Chains and graphs have no plane of their
     own, so their samples from `which` onwards are its rows."""
     state = samples._state(which)

@@ -57,7 +57,11 @@ class Progress:
 
             layout = "{percentage:3.0f}%|{bar:20}| {elapsed}{postfix}" if self._total == 1 else None
             self._bar = tqdm(
-                total=self._total, unit=self._unit, initial=self._done, bar_format=layout, leave=False
+                total=self._total,
+                unit=self._unit,
+                initial=self._done,
+                bar_format=layout,
+                leave=False,
             )
         self._bar.n = max(self._done, fraction) if self._total == 1 else self._done
         if status is not None:

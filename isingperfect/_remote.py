@@ -78,7 +78,9 @@ def gather_samples(
     results = Results.empty(n, model.sites)
 
     def task_for(indices: range) -> Callable[[], Parcel]:
-        return functools.partial(draw_parcel, sampler.request, indices, workers, monitor.seconds_left())
+        return functools.partial(
+            draw_parcel, sampler.request, indices, workers, monitor.seconds_left()
+        )
 
     for _, parcel in as_finished(executor, task_for, pieces):
         results.spins[parcel.rows] = unpack_spins(parcel.bits, model.sites, model.coding)

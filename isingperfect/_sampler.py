@@ -63,7 +63,9 @@ class Sampler:
 
     def from_one_sweep(self, method: str, seed: int) -> "Sampler":
         """The textbook schedule, 1, 2, 4, ..., which knows nothing of the model."""
-        request = Request(self.request.model, method, Choice(self.request.choice.name, 1), seed, None)
+        request = Request(
+            self.request.model, method, Choice(self.request.choice.name, 1), seed, None
+        )
         return Sampler(request, self._reduction, self.dynamics)
 
     @property
@@ -73,7 +75,9 @@ class Sampler:
         return pack_seconds / self.dynamics.pack_size
 
     def monitor(self, progress: Progress) -> Monitor:
-        advice = functools.partial(advice_when_slow, self._reduction.system, self.request.choice.name)
+        advice = functools.partial(
+            advice_when_slow, self._reduction.system, self.request.choice.name
+        )
         return Monitor(self.request.method, advice, progress)
 
     def draw(self, indices: range, team: Team, monitor: Monitor) -> Samples:

@@ -45,7 +45,9 @@ def coalescence_times(model: Ising, dynamics: str, n: int, most: int, seed: int)
     while packs.size and swept < most:
         sweeps = range(swept, swept := swept + 1 + swept // 50)
         chain.forward(bounds, Draws(key_of(seed), packs, 0), sweeps, team)
-        times[packs] = np.where(chain.undecided(bounds), times[packs], np.minimum(times[packs], swept))
+        times[packs] = np.where(
+            chain.undecided(bounds), times[packs], np.minimum(times[packs], swept)
+        )
         if not (going := np.isinf(times[packs]).any(axis=1)).all():
             packs, bounds = packs[going], np.ascontiguousarray(bounds[:, going])
     return times.ravel()[:n]
@@ -54,5 +56,7 @@ def coalescence_times(model: Ising, dynamics: str, n: int, most: int, seed: int)
 def textbook_samples(model: Ising, n: int, method: str, dynamics: str, seed: int) -> Samples:
     """Samples whose attempts double from one sweep."""
     team = Team(1)
-    sampler = Sampler.planned(model, method, dynamics, seed, None, team).from_one_sweep(method, seed)
+    sampler = Sampler.planned(model, method, dynamics, seed, None, team).from_one_sweep(
+        method, seed
+    )
     return sampler.draw(range(n), team, sampler.monitor(Progress(n, "", False)))

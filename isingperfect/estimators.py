@@ -63,7 +63,9 @@ def jackknife(function: Callable[..., Any], *columns: ArrayLike) -> Estimate:
         whole = function(*means)
         if n < 2:
             return Estimate(_plain(whole), _plain(np.nan * whole))
-        others = (mean + (mean - array) / (n - 1) for mean, array in zip(means, arrays, strict=True))
+        others = (
+            mean + (mean - array) / (n - 1) for mean, array in zip(means, arrays, strict=True)
+        )
         shifts = function(*others) - whole
         value, variance = whole - (n - 1) * shifts.mean(axis=0), (n - 1) * shifts.var(axis=0)
     return Estimate(_plain(value), _plain(np.sqrt(variance)))

@@ -92,7 +92,9 @@ class Torus:
         self._shape, self._boundary = grid.lattice.shape[order], grid.lattice.boundary[order]
         self._couplings = grid.couplings[order]
         self._walls = [abs(OUTSIDE_SPIN[name]) for name in self._boundary]
-        self._rows, self.width = (n + wall for n, wall in zip(self._shape, self._walls, strict=True))
+        self._rows, self.width = (
+            n + wall for n, wall in zip(self._shape, self._walls, strict=True)
+        )
         self.vertices = self._rows * self.width
         if self.vertices >= 2**31:
             raise ValueError(f"cluster dynamics takes up to 2^31 sites, not {grid.sites:,}")

@@ -63,7 +63,9 @@ def _spin_sweeps(system: System, spin: Dynamics, team: Team) -> int | None:
         return trial_sweeps(spin, _LONGEST_TRIAL, team)
     # A pack serves one sample or many, and the choice must not depend on which: split the odds.
     shared = math.sqrt(spin.pack_size)
-    rival_seconds = cluster_sweeps(system) * (shared * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS)
+    rival_seconds = cluster_sweeps(system) * (
+        shared * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS
+    )
     # Spin dynamics pays for the trial as well as the sample.
     return trial_sweeps(spin, math.ceil(0.5 * rival_seconds / spin.sweep_seconds), team)
 

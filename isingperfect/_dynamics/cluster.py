@@ -85,7 +85,9 @@ class Cluster:
                 self._graph.draw(new, asked, draws, REVERSE, times[step])
                 asked &= ~path[step]
                 joined[:] = 0
-                self._graph.answer((path[step + 1], path[step], asked, joined), True, workspace, team)
+                self._graph.answer(
+                    (path[step + 1], path[step], asked, joined), True, workspace, team
+                )
                 asked &= ~joined
                 new[:] = path[step]
                 self._graph.answer((upper, new, asked, new), True, workspace, team)
@@ -104,6 +106,8 @@ class Cluster:
         spins = np.empty((len(states), graph.vertices), np.int8)
         parts = -(-graph.vertices // _PART_VERTICES)
         layout = graph.edges, graph.width, graph.ghost_spin, parents, spins
-        for call in team.in_calls(len(states) * STAGES * parts, graph.sweep_seconds / parts / STAGES):
+        for call in team.in_calls(
+            len(states) * STAGES * parts, graph.sweep_seconds / parts / STAGES
+        ):
             colour_clusters(states, *layout, *draws, parts, *call)
         out[rows[wanted, 0]] = graph.sites_of(spins)

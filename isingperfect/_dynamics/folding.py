@@ -158,7 +158,9 @@ class Folding:
             *values.shape[:2], *itertools.chain(*zip(self._folds, self._lengths, strict=True))
         )
         axes = range(2, stacked.ndim)
-        cells = stacked.transpose(0, *axes[1::2], 1, *axes[::2]).reshape(len(values), self.cells, -1)
+        cells = stacked.transpose(0, *axes[1::2], 1, *axes[::2]).reshape(
+            len(values), self.cells, -1
+        )
         return np.pad(cells, [(0, 0), (0, 0), (0, BITS - cells.shape[2])])
 
     def lifted(self, fields: np.ndarray, couplings: tuple[float, ...]) -> np.ndarray:

@@ -40,7 +40,10 @@ class Patch:
         self._thresholds = Thresholds(couplings, field, np.zeros((1, 2), int))
         # Tiles are centred on round coordinates, so round windows get their margin for little.
         self._tiles = [
-            range((along.start - margin + side // 2) // side, -(-(along.stop + margin + side // 2) // side))
+            range(
+                (along.start - margin + side // 2) // side,
+                -(-(along.stop + margin + side // 2) // side),
+            )
             for along, side in zip(window, _SIDES, strict=True)
         ]
         self._counts = len(self._tiles[0]), len(self._tiles[1])

@@ -83,8 +83,12 @@ def sandwich_frames(quick: bool) -> Iterator[Figure]:
         sweeps, bounds = frames[k - 1]
         for ax, (view, title) in zip(axes, _VIEWS.items(), strict=True):
             ax.clear()
-            draw_bounds(ax, model, bounds, view).set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])
-        figure.suptitle(f"after {sweeps} sweeps, {np.sum(bounds[0] != bounds[1]):,} sites undecided")
+            draw_bounds(ax, model, bounds, view).set(
+                title=title, xlabel="", ylabel="", xticks=[], yticks=[]
+            )
+        figure.suptitle(
+            f"after {sweeps} sweeps, {np.sum(bounds[0] != bounds[1]):,} sites undecided"
+        )
         yield figure
 
 
@@ -151,7 +155,9 @@ def impatience(quick: bool) -> Figure:
     chain = markov.MarkovChain([[0.5, 0.5, 0], [0, 0, 1], [0.5, 0, 0.5]])
     figure, axes = new_figure(1, 2, 4.6, 3.9)
     n = 30_000 if quick else 1_000_000
-    plots.impatience(chain, n, update=update, rng=1, ax=axes[0]).set_title("a chain of three states")
+    plots.impatience(chain, n, update=update, rng=1, ax=axes[0]).set_title(
+        "a chain of three states"
+    )
     plots.impatience(_torus(4, 0.35), n, rng=1, ax=axes[1]).set_title(r"4x4 torus, $\beta$ = 0.35")
     return figure
 
@@ -159,7 +165,9 @@ def impatience(quick: bool) -> Figure:
 def burn_in(quick: bool) -> Figure:
     figure, (ax,) = new_figure(1, 1, 6, 4.4)
     sweeps = [2**k for k in range(1, 9 if quick else 13)]
-    plots.burn_in(_torus(32 if quick else 64, _CRITICAL), sweeps, 200 if quick else 1000, rng=1, ax=ax)
+    plots.burn_in(
+        _torus(32 if quick else 64, _CRITICAL), sweeps, 200 if quick else 1000, rng=1, ax=ax
+    )
     return figure
 
 

@@ -36,4 +36,6 @@ def save_animation(figures: Iterable[Figure], path: PathLike) -> None:
         frames.append(Image.frombytes("RGBA", size, pixels).convert("RGB").quantize(16, 2))
     durations = [200] * (len(frames) - 1) + [2000]
     with replacing(path) as file:
-        frames[0].save(file, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+        frames[0].save(
+            file, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
+        )

@@ -106,7 +106,9 @@ def _names_and_values(table: Table, graph: Graph) -> tuple[list[str] | None, lis
             return _node(graph, row.cells[1]) in graph._index and is_text(row.cells[1])
         if row.cells == ["", "0"]:  # a pandas Series without a name
             return True
-        return row.cells[-1][:1].isalpha() and is_text(row.cells[-1]) and not is_number(row.cells[0])
+        return (
+            row.cells[-1][:1].isalpha() and is_text(row.cells[-1]) and not is_number(row.cells[0])
+        )
 
     headings = list(itertools.takewhile(is_heading, table.rows))
     rows = table.rows[len(headings) :]

@@ -28,7 +28,9 @@ def plain_format(table: Table) -> str:
     square = _squared(rows)
     if all(_is_nothing(row.cells[k]) for k, row in enumerate(square)):
         return "matrix"
-    is_symmetric = all(a.cells[j] == b.cells[i] for i, a in enumerate(square) for j, b in enumerate(square))
+    is_symmetric = all(
+        a.cells[j] == b.cells[i] for i, a in enumerate(square) for j, b in enumerate(square)
+    )
     if is_symmetric or any(as_integer(cell) is None for row in square for cell in row.cells[:2]):
         raise table.error(
             rows[0], "this table could be an edge list, or a matrix whose diagonal is not zero; "
@@ -97,7 +99,9 @@ def _matrix_parts(rows: Sequence[Row]) -> tuple[Row | None, list[str] | None, li
         numbers = first[1:] if not is_number(first[0]) else first
         corner_is_empty = not first[0] and all(row.cells[0] for row in rows[start + 1 :])
         is_header = len(numbers) == others and (corner_is_empty or _is_numbering(numbers))
-        start += is_header and (corner_is_empty or others > 3 or _has_zero_diagonal(rows[start + 1 :]))
+        start += is_header and (
+            corner_is_empty or others > 3 or _has_zero_diagonal(rows[start + 1 :])
+        )
     header, body = rows[start - 1] if start else None, list(rows[start:])
     width, firsts = max(len(row.cells) for row in body), [row.cells[0] for row in body]
     if header and len(header.cells) not in (width - 1, width, len(body), len(body) + 1):
@@ -192,7 +196,9 @@ def _edge_rows(table: Table) -> list[Row]:
     width = usual_width(rows)
     firsts = [row.cells[0] for row in rows]
     # R leaves the row names' column out of the header, or its name empty.
-    short = header is not None and len(header.cells) == width - 1 > 1 and len(set(firsts)) == len(rows)
+    short = (
+        header is not None and len(header.cells) == width - 1 > 1 and len(set(firsts)) == len(rows)
+    )
     if named:
         columns = [column + short for column in columns]
         width = max(len(named[0].cells) + short, max(columns) + 1)

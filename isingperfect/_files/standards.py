@@ -84,7 +84,9 @@ def _comment(table: Table, pattern: str) -> tuple[Row, re.Match[str]] | None:
 
 def _untitled(table: Table) -> list[Row]:
     """These formats' lines all start with numbers, so one that starts with a word is a title."""
-    rows = itertools.dropwhile(lambda row: row.cells[0][:1].isalpha() and is_text(row.cells[0]), table.rows)
+    rows = itertools.dropwhile(
+        lambda row: row.cells[0][:1].isalpha() and is_text(row.cells[0]), table.rows
+    )
     return list(rows) or table.rows
 
 

@@ -178,6 +178,8 @@ class StoredPlane(LazySpins):
         for name in "energy", "magnetization":
             values = self._store.read(f"tile_{name}")[done]
             mean = float(shares @ values) if shares.size else math.nan
-            variance = shares @ (values - mean) ** 2 / (shares.size - 1) if shares.size > 1 else math.nan
+            variance = (
+                shares @ (values - mean) ** 2 / (shares.size - 1) if shares.size > 1 else math.nan
+            )
             estimates[name] = Estimate(mean, math.sqrt(variance))
         return estimates

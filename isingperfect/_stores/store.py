@@ -85,7 +85,9 @@ class Store:
             for name, values in constants.items():
                 axes = [f"{name}_{axis}" for axis in range(values.ndim)]
                 chunks = tuple(max(side, 1) for side in values.shape)
-                _add_array(group, name, Column(values.shape, chunks, values.dtype, 0, axes))[...] = values
+                _add_array(group, name, Column(values.shape, chunks, values.dtype, 0, axes))[
+                    ...
+                ] = values
             partial.replace(target)
         finally:
             shutil.rmtree(partial, ignore_errors=True)

@@ -57,7 +57,9 @@ class Coupling:
         if self._function is None:
             rule = self._rows.starts, self._rows.cells, self._moves, guides
             seen = np.zeros(self._chain.n_states, np.int64)
-            advance_together(*rule, self._key, samples, attempt, oldest, newest, chains, counts, seen)
+            advance_together(
+                *rule, self._key, samples, attempt, oldest, newest, chains, counts, seen
+            )
             return
         named = self._chain._states
         for row, sample in enumerate(samples):

@@ -92,7 +92,9 @@ def _logarithm(name: str, given: Callable[..., float], log: bool) -> Callable[..
         value = given(*states)
         if not (-math.inf if log else 0) <= value < math.inf:
             need = "a number below infinity" if log else "finite and not negative"
-            raise ValueError(f"{name}({', '.join(map(repr, states))}) is {value}; it must be {need}")
+            raise ValueError(
+                f"{name}({', '.join(map(repr, states))}) is {value}; it must be {need}"
+            )
         return value if log else math.log(value) if value else -math.inf
 
     return checked

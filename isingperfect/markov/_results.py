@@ -60,7 +60,9 @@ class Schedule:
 Attempt = Callable[[np.ndarray, int, int], np.ndarray]
 
 
-def try_until_drawn(chain: MarkovChain, n: int, attempt: Attempt, schedule: Schedule, seed: int) -> Draws:
+def try_until_drawn(
+    chain: MarkovChain, n: int, attempt: Attempt, schedule: Schedule, seed: int
+) -> Draws:
     """``attempt(samples, number, length)`` gives each sample's state, or -1 if it failed."""
     require_memory(48 * whole_number("n", n, 1), f"{n:,} draws")
     states, steps, waiting = np.empty(n, np.int64), np.zeros(n, np.int64), np.arange(n)

@@ -55,7 +55,9 @@ def table_of(chain: MarkovChain, update: Any) -> Table | None:
         table = _numbered(chain, update)
     elif isinstance(update, str):
         if update != "inverse":
-            raise ValueError(f"unknown update {update!r}; choose inverse, a function or a TableRule")
+            raise ValueError(
+                f"unknown update {update!r}; choose inverse, a function or a TableRule"
+            )
         rows = itertools.pairwise(chain._rows.starts)
         table = _merged([(chain._rows.totals[a:b], chain._rows.columns[a:b]) for a, b in rows])
     else:
@@ -98,7 +100,9 @@ def _numbered(chain: MarkovChain, rule: TableRule) -> Table:
     rows = list(rule.moves)
     for k, row in enumerate(rows):
         if not hasattr(row, "__len__") or len(row) != chain.n_states:
-            raise ValueError(f"row {k} of moves must have a move for each of {chain.n_states} states")
+            raise ValueError(
+                f"row {k} of moves must have a move for each of {chain.n_states} states"
+            )
     if not rows:
         raise ValueError("moves must have at least one row")
     moves = np.array([[chain._states.number(y) for y in row] for row in rows], np.int32)

@@ -38,7 +38,9 @@ class States:
         if self._numbers is None:
             if isinstance(state, int | np.integer) and 0 <= state < self.size:
                 return int(state)
-            raise ValueError(f"{state!r} is not a state: they are the integers 0 to {self.size - 1}")
+            raise ValueError(
+                f"{state!r} is not a state: they are the integers 0 to {self.size - 1}"
+            )
         try:
             return self._numbers[state]
         except (KeyError, TypeError):

@@ -33,7 +33,12 @@ _MEASURE_NAMES = {
 
 
 def sandwich(
-    model: Ising, sweeps: int, show: str = "undecided", *, rng: RngLike = None, ax: Axes | None = None
+    model: Ising,
+    sweeps: int,
+    show: str = "undecided",
+    *,
+    rng: RngLike = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """The "upper" or the "lower" bound after so many sweeps from the extremes, or their agreement,
     with the "undecided" sites in orange. With one `rng`, all counts show the same run."""
@@ -142,17 +147,26 @@ def impatience(
 
 
 def burn_in(
-    model: Ising, sweeps: Iterable[int], n: int = 200, *, rng: RngLike = None, ax: Axes | None = None
+    model: Ising,
+    sweeps: Iterable[int],
+    n: int = 200,
+    *,
+    rng: RngLike = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """The mean energy of n plain MCMC chains after each number of sweeps, beside that of n perfect
     samples, and the exact energy where it is known."""
     ax, seed, counts = axes_or_new(ax), resolve_seed(rng), list(sweeps)
     for number, start in enumerate(["random", "plus"]):
-        runs = (approximate_mcmc(model, n, sweeps=t, start=start, rng=seed + number) for t in counts)
+        runs = (
+            approximate_mcmc(model, n, sweeps=t, start=start, rng=seed + number) for t in counts
+        )
         means = np.array([estimators._mean_of([model.energy(run)], model.sites) for run in runs])
         ax.errorbar(counts, *means.T, label=f"MCMC from a {start} state", **series(number))
     value, error = estimators.energy(sample(model, n, rng=seed))
-    ax.axhspan(value - 2 * error, value + 2 * error, color="0.75", label="perfect samples, 2 errors")
+    ax.axhspan(
+        value - 2 * error, value + 2 * error, color="0.75", label="perfect samples, 2 errors"
+    )
     if known := exact.solve(model):
         ax.axhline(known.energy, color="k", linewidth=0.8, label="exact")
     ax.set(xscale="log", xlabel="sweeps of burn-in", ylabel="energy per site")
@@ -168,7 +182,9 @@ def comparison(result: Comparison, measure: str = "seconds", *, ax: Axes | None 
         values, errors = np.array([getattr(case, measure) for case in result.cases[number::2]]).T
         style = series(number) | {"linestyle": "none", "label": METHOD_NAMES[method]}
         ax.errorbar(values, rows + 0.24 * number - 0.12, xerr=errors, **style)
-    names = [rf"{size_name(c.shape)}, $\beta$ = {c.beta:.4g}, {c.dynamics}" for c in result.cases[::2]]
+    names = [
+        rf"{size_name(c.shape)}, $\beta$ = {c.beta:.4g}, {c.dynamics}" for c in result.cases[::2]
+    ]
     ax.set_yticks(rows, names)
     ax.set(xlabel=_MEASURE_NAMES[measure], ylim=(len(rows) - 0.5, -0.5))
     if measure == "energy_gap":

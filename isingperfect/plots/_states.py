@@ -25,7 +25,9 @@ _BLACK_AND_WHITE = np.array([[1.0, 1, 1], [0, 0, 0]])
 _LARGEST = BLUE, ORANGE, GREEN, YELLOW, RED, SKY, PINK
 
 
-def spins(samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axes | None = None) -> Axes:
+def spins(
+    samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axes | None = None
+) -> Axes:
     """One sample: up spins black, down spins white.
 
     Beyond two dimensions it shows the last two axes, at `layer` or in the middle. For a chain or a
@@ -35,7 +37,9 @@ def spins(samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axe
     return draw_sites(axes_or_new(ax), samples.model, up.view(np.uint8), _BLACK_AND_WHITE)
 
 
-def clusters(samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axes | None = None) -> Axes:
+def clusters(
+    samples: Samples, which: int = 0, *, layer: int | None = None, ax: Axes | None = None
+) -> Axes:
     """One sample's Fortuin-Kasteleyn clusters: the seven largest in colour, the rest in greys."""
     ranks = slice_of(samples.clusters(which), layer)
     greys = np.linspace(0.72, 0.97, 11)[:, None].repeat(3, axis=1)
@@ -48,7 +52,11 @@ def bonds(samples: Samples, which: int = 0, *, ax: Axes | None = None) -> Axes:
     """One sample's spins and open bonds, on a planar lattice or round a circle. Bonds that wrap
     round a lattice are left out."""
     geometry = samples.model.geometry
-    if len(geometry.shape) > 2 or geometry.sites > _MOST_BONDS or len(geometry.edges) > 3 * _MOST_BONDS:
+    if (
+        len(geometry.shape) > 2
+        or geometry.sites > _MOST_BONDS
+        or len(geometry.edges) > 3 * _MOST_BONDS
+    ):
         raise ValueError(f"bonds are drawn in up to 2 dimensions, for up to {_MOST_BONDS:,} sites")
     ax, edges = axes_or_new(ax), geometry.edges[samples.bonds(which)]
     if isinstance(geometry, Lattice) and len(geometry.shape) == 2:
@@ -112,11 +120,17 @@ def _draw_true_geometry(ax: Axes, lattice: Lattice, kinds: np.ndarray, palette: 
     x, y = lattice._positions()
     is_triangular = lattice.kind == "triangular"
     if lattice.sites > _MOST_POLYGONS:
-        shape = Affine2D.from_values(1, 0, -0.5, 0.75**0.5, 0, 0) if is_triangular else Affine2D().scale(0.75**0.5, 1.5)
+        shape = (
+            Affine2D.from_values(1, 0, -0.5, 0.75**0.5, 0, 0)
+            if is_triangular
+            else Affine2D().scale(0.75**0.5, 1.5)
+        )
         _draw_image(ax, kinds, palette).set_transform(shape + ax.transData)
     else:
         turns = np.linspace(0, 2 * np.pi, 6 if is_triangular else 3, endpoint=False)
-        corners = np.stack([np.sin(turns), np.cos(turns)], axis=1) / (3**0.5 if is_triangular else 1)
+        corners = np.stack([np.sin(turns), np.cos(turns)], axis=1) / (
+            3**0.5 if is_triangular else 1
+        )
         pointing = np.where(lattice._has_parity(0), -1, 1).reshape(-1, 1, 1)
         cells = np.stack([x, y], axis=-1).reshape(-1, 1, 2) + pointing * corners
         faces = palette[kinds.ravel()]

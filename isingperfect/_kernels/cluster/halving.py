@@ -121,7 +121,9 @@ def answer_by_halving(
     while pack < len(old) and effort > 0:
         now_open, connected = new[pack], joined[pack]
         if depth == 0:
-            count = _list_changes(old[pack], now_open, asked[pack], backwards, edges, items, parents)
+            count = _list_changes(
+                old[pack], now_open, asked[pack], backwards, edges, items, parents
+            )
             frames[0, 0], frames[0, 1], frames[0, 2], frames[0, 3] = 0, count, parents.size, 0
             effort -= len(edges) + parents.size
             depth = 1

@@ -1,0 +1,82 @@
+"""The `isingperfect` command."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from .._errors import BudgetExceeded
+from .._version import __version__
+from .applications import plane, restore, scan
+from .sampling import info, sample
+from .studies import compare, figures
+
+# The library's messages name its arguments; here they name the options.
+_SPELLINGS = {
+    "(rng=": "(--seed ",
+    "max_sweeps": "--max-sweeps",
+    "time_limit": "--time-limit",
+    'method="fill"': "--method fill",
+    'dynamics="cluster"': "--dynamics cluster",
+    "the format 'edges'": "--format edges",
+    "give its encoding": "give --encoding",
+    "give the coding": "give --coding",
+    "give either beta or temperature": "give either --beta or --temperature",
+}
+
+
+@click.group(
+    commands=[sample, info, scan, restore, plane, compare, figures],
+    context_settings={
+        "help_option_names": ["--help"],
+        "show_default": True,
+        "max_content_width": 100,
+    },
+)
+@click.version_option(__version__, prog_name="isingperfect")
+def _commands() -> None:
+    """Perfect (exactly distributed) samples of the Ising model."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Every expected failure is one line on standard error, and a non-zero exit."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            _commands.main(arguments, "isingperfect", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.ClickException as error:
+        _fail(error.format_message(), 2)
+    except (click.Abort, KeyboardInterrupt):
+        _fail("interrupted; to stay exact, go on with the same --seed or the same store", 130)
+    except OSError as error:
+        is_named = error.filename is not None and error.strerror
+        _fail(f"{os.fsdecode(error.filename)}: {error.strerror}" if is_named else str(error), 1)
+    except MemoryError:
+        _fail("the memory ran out; stream a long batch with --out run.zarr", 1)
+    except (BudgetExceeded, ImportError) as error:
+        _fail(str(error), 1)
+    except ValueError as error:
+        _fail(str(error), 2)
+
+
+def _say(kind: str, message: str) -> None:
+    for in_python, as_option in _SPELLINGS.items():
+        message = message.replace(in_python, as_option)
+    start = "\r\x1b[K" if sys.stderr.isatty() else ""  # over a progress bar
+    click.echo(f"{start}{kind}: {' '.join(message.split())}", err=True)
+
+
+def _show_warning(message: Warning | str, *_where: Any, **_more: Any) -> None:
+    _say("warning", str(message))
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    _say("error", message)
+    sys.exit(status)

@@ -1,0 +1,178 @@
+"""Options that several commands share, and what they turn into."""
+
+import contextlib
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._extras import import_extra
+from .._files.atomic import require_writable, suffix_of
+from .._graph import Graph
+from .._lattice import KINDS, Lattice
+from .._model import Ising
+from .._options import DYNAMICS, GRAPH_FORMATS, METHODS
+from .._progress import Progress
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def read_size(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\d+([x,\N{MULTIPLICATION SIGN}]\d+)*", text := text.strip().lower()):
+        raise ValueError(f"{text!r} is not a size such as 512, 512x256 or 64x64x64")
+    return tuple(map(int, re.findall(r"\d+", text)))
+
+
+def read_beta(text: str) -> float | str:
+    return text if text == "critical" else _read_number(text, "a number or 'critical'")
+
+
+def read_couplings(text: str) -> float | tuple[float, ...]:
+    numbers = tuple(_read_number(part, "a number") for part in text.split(","))
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
+def _read_number(text: str, wanted: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is not {wanted}") from None
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def choice(name: str, choices: Sequence[str], help: str) -> Decorator:
+    """The first choice is the default."""
+    return click.option(name, type=click.Choice(choices), default=choices[0], help=help)
+
+
+def count(default: int, help: str) -> Decorator:
+    return click.option("-n", type=click.IntRange(1), default=default, metavar="N", help=help)
+
+
+SEED = click.option("--seed", "rng", type=click.IntRange(0), metavar="N", help="Random by default.")
+WORKERS = click.option("--workers", type=int, metavar="N", help="Threads; all cores by default.")
+QUIET = click.option("--quiet", is_flag=True, help="Show no progress.")
+JSON = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+SCHEDULER = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+TEMPERATURE = together(
+    click.option("--beta", type=read_beta, metavar="BETA", help="1 / temperature, or 'critical'."),
+    click.option("--temperature", type=float, metavar="T", help="In place of --beta."),
+)
+STRENGTHS = together(
+    click.option(
+        "--J", "-J", "--coupling", "J", type=read_couplings, default="1", metavar="J[,J...]",
+        help="The coupling, or one for each axis. It multiplies a graph's weights.",
+    ),
+    click.option("--h", "--field", "h", type=float, default=0.0, help="A field on every site."),
+)  # fmt: skip
+MODEL = together(
+    click.option("--size", type=read_size, metavar="SIZE", help="512, 512x256 or 64x64x64."),
+    click.option("--dim", type=click.IntRange(1, 4), help="For a size of one number.  [default: 2]"),
+    click.option(
+        "--boundary", metavar="NAME[,NAME...]",
+        help="periodic, free, plus or minus; or one for each axis.  [default: periodic]",
+    ),
+    click.option("--lattice", "kind", type=click.Choice(KINDS), help="[default: hypercubic]"),
+    click.option("--graph", metavar="FILE", help="A weight matrix or edge list, in place of --size."),
+    click.option("--fields", metavar="FILE", help="A field for each node or site."),
+    choice("--format", GRAPH_FORMATS, "Of the graph's file."),
+    click.option("--encoding", metavar="NAME", help="Of files that are not Unicode."),
+    click.option("--coding", type=click.Choice(["pm1", "01"]), help="Spins are +-1, or 0 and 1."),
+    click.option(
+        "--fix", multiple=True, metavar="SITE=SPIN", help="Clamp a node, or a site such as 3,4."
+    ),
+    STRENGTHS,
+)  # fmt: skip
+ALGORITHM = together(
+    choice("--method", METHODS, "Coupling from the past, or Fill's algorithm."),
+    choice("--dynamics", DYNAMICS, "The Markov chain underneath."),
+    SEED,
+    WORKERS,
+)
+
+
+def build_model(
+    *,
+    size: tuple[int, ...] | None,
+    dim: int | None,
+    boundary: str | None,
+    kind: str | None,
+    graph: str | None,
+    fields: str | None,
+    format: str,
+    encoding: str | None,
+    coding: str | None,
+    fix: Sequence[str],
+    J: Any,
+    h: Any,
+    beta: float | str | None,
+    temperature: float | None,
+) -> Ising:
+    from .._files.fields import read_lattice_fields
+    from .._files.graphs import read_model
+
+    if graph is not None:
+        if size or dim or boundary or kind:
+            raise ValueError("--graph cannot go with --size, --dim, --boundary or --lattice")
+        read = read_model(graph, fields, coding=coding, format=format, encoding=encoding)
+        geometry, h, coding = read.geometry, read.h + h, read.coding
+        beta = 1.0 if beta is None and temperature is None else beta
+    elif size is None:
+        raise ValueError("give --size for a lattice, or --graph")
+    else:
+        if len(size) > 1 and dim not in (None, len(size)):
+            raise ValueError(f"--size has {len(size)} sides, but --dim is {dim}")
+        names = [name.strip() for name in (boundary or "periodic").split(",")]
+        shape = size * (dim or 2) if len(size) == 1 else size
+        geometry = Lattice(shape, names if len(names) > 1 else names[0], kind or "hypercubic")
+        h = h if fields is None else read_lattice_fields(fields, geometry, encoding) + h
+    fixed = dict(_read_clamp(geometry, text) for text in fix) or None
+    return Ising(geometry, beta, J, h, temperature=temperature, fixed=fixed, coding=coding or "pm1")
+
+
+def _read_clamp(geometry: Lattice | Graph, text: str) -> tuple[Any, float]:
+    name, _, spin = text.rpartition("=")
+    if isinstance(geometry, Graph) and name:
+        site = next((label for label in geometry.labels if str(label) == name), name)
+    elif re.fullmatch(r"-?\d+(,-?\d+)*", name):
+        site = tuple(map(int, name.split(",")))
+    else:
+        raise ValueError(f"--fix takes a node or a site and its spin, such as 3,4=1, not {text!r}")
+    return site, _read_number(spin, "a spin")
+
+
+def check_outputs(
+    inputs: Sequence[str | None], *groups: tuple[Sequence[str | None], Collection[str]]
+) -> None:
+    """Fail before the work. Each group is some paths, and the suffixes that they may have."""
+    taken = {Path(path).resolve() for path in inputs if path is not None}
+    for paths, suffixes in groups:
+        for path in (path for path in paths if path is not None):
+            if Path(path).resolve() in taken:
+                raise ValueError(f"{path} is named twice, and writing it would lose its contents")
+            taken.add(Path(path).resolve())
+            if suffix_of(path, suffixes) != ".zarr":
+                require_writable(path)
+
+
+@contextlib.contextmanager
+def working(quiet: bool, scheduler: str | None = None) -> Iterator[Any]:
+    """Announce compilation even where no bar is shown. Gives the Dask client, if there is one."""
+    from .._monitor import announcing_compilation
+
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(announcing_compilation(Progress(0, "", not quiet)))
+        if scheduler is None:
+            yield None
+        else:
+            yield stack.enter_context(import_extra("distributed").Client(scheduler, timeout=10))
