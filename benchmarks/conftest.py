@@ -1,14 +1,20 @@
 """Benchmarks report figures beside their targets. They never fail for being slow."""
 
-import os
 import subprocess
 import sys
+import textwrap
 import time
+import tracemalloc
 
 import pytest
 from baseline import run_baseline
 
 FIGURES = []
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def pytest_addoption(parser):
@@ -66,14 +72,67 @@ def mean_seconds(benchmark):
 
 
 @pytest.fixture(scope="session")
+def in_units(unit, report):
+    def add_row(work, seconds, target=""):
+        report(work, f"{seconds / unit:.2g} U ({seconds:.3g} s)", target)
+
+    return add_row
+
+
+@pytest.fixture(scope="session")
+def time_ratio():
+    """time_ratio(first, second, rounds) runs the two in turn, so that drift slows both alike."""
+
+    def measure(first, second, rounds):
+        totals = [0.0, 0.0]
+        for seed in range(rounds + 1):
+            for which, work in enumerate((first, second)):
+                start = time.perf_counter()
+                work(seed)
+                totals[which] += (time.perf_counter() - start) * (seed > 0)
+        return totals[0] / totals[1]
+
+    return measure
+
+
+@pytest.fixture(scope="session")
 def peak_bytes():
     """peak_bytes(code) is the most resident memory of a new Python process that runs the code."""
 
     def measure(code):
-        process = subprocess.Popen([sys.executable, "-c", code])
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        assert process.returncode == 0
-        return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        # A process inherits its parent's peak, so a small one stands between.
+        program = f"import isingperfect as ip\n{textwrap.dedent(code)}"
+        command = [sys.executable, "-c", LAUNCHER, sys.executable, "-c", program]
+        peak = int(subprocess.check_output(command).split()[-1])
+        return peak * (1 if sys.platform == "darwin" else 1024)
+
+    return measure
+
+
+@pytest.fixture(scope="session")
+def traced_bytes():
+    """traced_bytes(work) is the most that Python and NumPy allocate on top of what they hold."""
+
+    def measure(work):
+        tracemalloc.start()
+        work()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    return measure
+
+
+@pytest.fixture(scope="session")
+def mcising_sweep_seconds():
+    """One sweep of a 1024x1024 torus by an algorithm of the package `mcising`."""
+    core = pytest.importorskip("mcising._core")
+
+    def measure(algorithm, beta, sweeps=30):
+        simulation = core.IsingSimulation(1024, 1.0, 0.0, 0.0, 0.0, 1, algorithm)
+        simulation.sweep(sweeps, temperature=1 / beta)
+        start = time.perf_counter()
+        simulation.sweep(sweeps, temperature=1 / beta)
+        return (time.perf_counter() - start) / sweeps
 
     return measure

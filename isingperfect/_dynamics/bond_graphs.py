@@ -102,7 +102,7 @@ class Torus:
         self._layer_words = -(-self.width // 64)
         self.words = -(-2 * self._rows * self._layer_words // WORDS) * WORDS
         self.scratch_bytes = 24 * self.vertices + 128 * self.words
-        self.sweep_seconds = 200e-9 + 60e-9 * self._rows + 14e-9 * self.vertices
+        self.sweep_seconds = 200e-9 + 400e-9 * self._rows + 18e-9 * self.vertices
 
     @functools.cached_property
     def _kinds(self) -> np.ndarray:
@@ -165,7 +165,7 @@ class EdgeList:
         require_list_size(system.sites, self._most_edges)
         self.words = self._most_edges // 64 + 1
         self.scratch_bytes = 24 * self.vertices + 120 * self._most_edges
-        self.sweep_seconds = 200e-9 + 50e-9 * self._most_edges
+        self.sweep_seconds = 200e-9 + 55e-9 * self._most_edges
 
     @functools.cached_property
     def _bonds(self) -> tuple[np.ndarray, np.ndarray]:

@@ -52,10 +52,14 @@ class Checkerboard:
         self.pack_size = self._folding.members
         self.state_bytes = 8 * self._folding.words
         self.scratch_bytes = 3 * self.state_bytes  # building the plan
-        self.sweep_seconds = CLASS_SECONDS * (self._folding.cells + 8) * class_count(grid.couplings)
+        # Cells at the ends of folds cost more, and so does opening the random streams.
+        effort = self._folding.cells + 4 * math.sqrt(self._folding.cells) + 8
+        self.sweep_seconds = CLASS_SECONDS * effort * class_count(grid.couplings)
         if isinstance(grid.field, np.ndarray):
             self.scratch_bytes += 64 * self.state_bytes * (3 + 3 * class_count(grid.couplings))
-            self.sweep_seconds *= 3
+            self.sweep_seconds *= 6
+        elif grid.field:
+            self.sweep_seconds *= 1.8
 
     @functools.cached_property
     def _thresholds(self) -> Thresholds | SiteThresholds:

@@ -10,13 +10,14 @@ from .._systems import Grid, System
 from .._team import Team
 from .checkerboard import Checkerboard, class_count
 from .cluster import Cluster, why_no_clusters
-from .lookback import cluster_sweeps, hot_grid_sweeps, trial_sweeps
+from .lookback import cluster_sweeps, hot_grid_sweeps, is_too_slow_for_spins, scale_model, trial_sweeps
 from .protocol import Dynamics, SpinDynamics
 from .sitewise import Sitewise
 
 _MOST_SITE_CLASSES = 9  # with a field on each site, every class costs 8 bytes a site
 _UNGUIDED_LENGTH = 32  # when a trial has not ended
-_LONGEST_TRIAL = 512  # where there is no cluster dynamics to compare with
+_RANDOM_SITE_FACTOR = 3  # its sweeps repeat some sites and miss others
+_LONGEST_TRIAL = 1024  # where there is no cluster dynamics to compare with
 _CLUSTER_CALL_SECONDS = 20e-6  # Python's share of a sweep
 
 
@@ -42,32 +43,41 @@ def build_spin(system: System, name: str) -> SpinDynamics:
 
 
 def choose(system: System, asked: str, team: Team) -> tuple[Dynamics, Choice]:
-    """ "auto" takes spin dynamics if that ends sooner than cluster dynamics would."""
+    """The dynamics for "auto" is spin dynamics if that ends sooner than cluster dynamics would."""
     if asked != "cluster":
         name = "spin" if asked == "auto" else asked
         spin = build(system, name)
-        length = _spin_sweeps(system, spin, team)
-        if length or asked != "auto" or why_no_clusters(system):
+        most = _break_even(system, spin)
+        length = _spin_sweeps(system, spin, name, most or _LONGEST_TRIAL, team)
+        if asked != "auto" or most is None or (length and length <= most):
             return spin, Choice(name, length or _UNGUIDED_LENGTH)
     return build(system, "cluster"), Choice("cluster", cluster_sweeps(system))
 
 
-def _spin_sweeps(system: System, spin: Dynamics, team: Team) -> int | None:
-    if isinstance(system, Grid) and isinstance(spin, Checkerboard):
-        if length := hot_grid_sweeps(system, spin.pack_size):
-            return length
-    require_memory(2 * spin.state_bytes + spin.scratch_bytes, "sampling this model")
+def _break_even(system: System, spin: Dynamics) -> int | None:
+    """The spin sweeps that cost as much as a sample by cluster dynamics, if that can serve."""
     try:
         cluster = build(system, "cluster")
     except ValueError:
-        return trial_sweeps(spin, _LONGEST_TRIAL, team)
+        return None
     # A pack serves one sample or many, and the choice must not depend on which: split the odds.
-    shared = math.sqrt(spin.pack_size)
-    rival_seconds = cluster_sweeps(system) * (
-        shared * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS
-    )
-    # Spin dynamics pays for the trial as well as the sample.
-    return trial_sweeps(spin, math.ceil(0.5 * rival_seconds / spin.sweep_seconds), team)
+    sweep_seconds = math.sqrt(spin.pack_size) * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS
+    return math.ceil((cluster_sweeps(system) + 0.5) * sweep_seconds / spin.sweep_seconds)
+
+
+def _spin_sweeps(system: System, spin: Dynamics, name: str, most: int, team: Team) -> int | None:
+    growth = 1.0
+    if isinstance(system, Grid):
+        if length := hot_grid_sweeps(system, spin.pack_size):
+            return length * (_RANDOM_SITE_FACTOR if name == "random-site" else 1)
+        if is_too_slow_for_spins(system):
+            return None
+        if small := scale_model(system):
+            spin, growth = build(small[0], name), small[1]
+    require_memory(2 * spin.state_bytes + spin.scratch_bytes, "sampling this model")
+    # A trial that fails is lost, so it stops short of the break-even point.
+    length = trial_sweeps(spin, math.ceil(0.7 * most / growth), system.field_range() == (0, 0), team)
+    return length and math.ceil(length * growth)
 
 
 def advice_when_slow(system: System, name: str) -> str:

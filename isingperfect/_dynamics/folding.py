@@ -25,7 +25,7 @@ from .._lattice import OUTSIDE_SPIN
 PADDING = 2
 _BLOCK_CELLS = 128
 # Samples share cells up to this size. Beyond it, one sample would pay too much for the others.
-_MOST_SHARED_CELLS = 64
+_MOST_SHARED_CELLS = 16
 
 
 class _Axis(NamedTuple):

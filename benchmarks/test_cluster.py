@@ -1,0 +1,63 @@
+"""Critical and cold lattices: one thread, default options, per sample, unless stated."""
+
+import json
+import math
+
+import pytest
+from test_spin import drawing
+
+import isingperfect as ip
+
+
+def test_critical_1024(mean_seconds, in_units):
+    seconds = mean_seconds(drawing((1024, 1024), "critical"), 10)
+    in_units("Critical 1024x1024", seconds, "6 U; aim 2 U")
+
+
+def test_growth_with_size(time_ratio, report):
+    ratio = 16 * time_ratio(drawing((1024, 1024), "critical"), drawing((256, 256), "critical", n=16), 8)
+    report("Critical 1024x1024 over 256x256", f"{ratio:.1f}x", "30x")
+
+
+def test_cold_1024(mean_seconds, in_units):
+    in_units("1024x1024 at beta 0.6", mean_seconds(drawing((1024, 1024), 0.6), 10), "3 U")
+
+
+@pytest.mark.parametrize("dynamics", ["auto", "cluster"])
+def test_critical_cube(dynamics, mean_seconds, in_units):
+    seconds = mean_seconds(drawing((32,) * 3, "critical", dynamics=dynamics), 20)
+    in_units(f"Critical 32^3, {dynamics} dynamics", seconds, "3 U")
+
+
+def test_fill_beside_cftp(time_ratio, report):
+    ratio = time_ratio(*(drawing((1024, 1024), "critical", method=m) for m in ("fill", "cftp")), 8)
+    report("Fill over CFTP, critical 1024x1024", f"{ratio:.2f}x", "3x")
+
+
+@pytest.mark.parametrize(
+    ("side", "target"), [(4096, "100 U, 2 GB"), pytest.param(8192, "8 GB", marks=pytest.mark.huge)]
+)
+def test_large_critical_lattices(side, target, peak_bytes, unit, report, tmp_path):
+    code = f"""
+        import json, time
+        ip.sample(ip.Ising(ip.Lattice((64, 64)), "critical"))
+        start = time.perf_counter()
+        samples = ip.sample(ip.Ising(ip.Lattice(({side}, {side})), "critical"), rng=1, workers=2)
+        results = time.perf_counter() - start, samples.means()["energy"].value
+        json.dump(results, open({str(tmp_path / "results")!r}, "w"))
+    """
+    peak = peak_bytes(code)
+    seconds, energy = json.loads((tmp_path / "results").read_text())
+    figure = f"{seconds / unit:.1f} U ({seconds:.0f} s), {peak / 1e9:.2f} GB"
+    report(f"Critical {side}x{side}, two threads", figure, target)
+    beta = ip.exact.critical_beta()
+    known = ip.exact.kaufman((side, side), beta)
+    spread = math.sqrt(known.specific_heat) / (beta * side)
+    report("Its energy per site", f"{energy:.5f}", f"Kaufman: {known.energy:.5f} +- {spread:.5f}")
+
+
+def test_cost_in_swendsen_wang_sweeps(mcising_sweep_seconds, mean_seconds, report):
+    sweep = mcising_sweep_seconds("swendsen_wang", ip.exact.critical_beta())
+    seconds = mean_seconds(drawing((1024, 1024), "critical"), 5)
+    figure = f"{seconds / sweep:.0f} sweeps of {sweep:.3f} s"
+    report("Critical 1024x1024, in Swendsen-Wang sweeps of `mcising`", figure)
