@@ -43,3 +43,14 @@ def state_numbers(spins):
     """Each sample as an integer whose bit k says whether site k, in C order, is up."""
     up = np.asarray(spins).reshape(len(spins), -1) > 0
     return up @ (1 << np.arange(up.shape[1]))
+
+
+def assert_near(estimate, truth):
+    """As strict as `assert_follows`, for a mean and its standard error."""
+    value, error = estimate
+    assert np.all(abs(value - truth) < stats.norm.isf(ACCEPT_ABOVE / 2) * error), f"{estimate} is not {truth}"
+
+
+def is_far(estimate, wrong):
+    value, error = estimate
+    return abs(value - wrong) > stats.norm.isf(REJECT_BELOW / 2) * error
