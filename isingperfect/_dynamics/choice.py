@@ -13,6 +13,7 @@ from .cluster import Cluster, why_no_clusters
 from .lookback import cluster_sweeps, hot_grid_sweeps, is_too_slow_for_spins, scale_model, trial_sweeps
 from .protocol import Dynamics, SpinDynamics
 from .sitewise import Sitewise
+from .tabled import Tabled
 
 _MOST_SITE_CLASSES = 9  # with a field on each site, every class costs 8 bytes a site
 _UNGUIDED_LENGTH = 32  # when a trial has not ended
@@ -39,6 +40,8 @@ def build_spin(system: System, name: str) -> SpinDynamics:
         has_few_tables = not isinstance(system.field, np.ndarray)
         if has_few_tables or class_count(system.couplings) <= _MOST_SITE_CLASSES:
             return Checkerboard(system)
+    if name == "spin" and Tabled.suits(system):
+        return Tabled(system)
     return Sitewise(system, at_random=name == "random-site")
 
 
@@ -61,7 +64,7 @@ def _break_even(system: System, spin: Dynamics) -> int | None:
     except ValueError:
         return None
     # A pack serves one sample or many, and the choice must not depend on which: split the odds.
-    sweep_seconds = math.sqrt(spin.pack_size) * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS
+    sweep_seconds = spin.pack_size**0.6 * cluster.sweep_seconds + _CLUSTER_CALL_SECONDS
     return math.ceil((cluster_sweeps(system) + 0.5) * sweep_seconds / spin.sweep_seconds)
 
 

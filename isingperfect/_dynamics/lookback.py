@@ -18,7 +18,8 @@ _HOT = 0.76  # of the critical load; below it, size, boundary and field matter l
 _WEAK_FIELD = 0.002
 # Bounds close in tau sweeps per factor of e. With r = -1 / log(load), tau = a r + b r^z.
 _RELAXATION = {1: (0.5, 0.0, 1.0), 2: (0.35, 0.55, 2.0), 3: (0.45, 0.19, 1.7), 4: (0.45, 0.13, 1.55)}
-_SLOW_SIDE = 32  # from here on, spin dynamics is hopeless on a square lattice that is not hot
+# For each dimension, a side and a load from which spin dynamics takes far longer than clusters.
+_HOPELESS = {2: (32, 0.99), 3: (12, 1.1), 4: (6, 1.1)}
 _MODEL_SITES = 1 << 16
 _TRIAL_SECONDS = 30e-6  # of a sweep, up to which a trial takes more packs
 _TRIAL_SAMPLES = 32
@@ -53,15 +54,17 @@ def hot_grid_sweeps(grid: Grid, pack_size: int) -> int | None:
 
 
 def is_too_slow_for_spins(grid: Grid) -> bool:
-    """A square lattice near or below its critical temperature, where nothing picks a phase."""
+    """A wide lattice that is critical or cold, where nothing picks a phase."""
     sides = [side for _, side in _coupled_axes(grid)]
-    is_wide_plane = len(sides) == 2 and min(sides) >= _SLOW_SIDE and _is_isotropic(grid)
-    return is_wide_plane and _load(grid) > 0.99 and grid.field_range() == (0, 0)
+    if len(sides) < 2 or grid.field_range() != (0, 0) or not _is_isotropic(grid):
+        return False
+    least_side, least_load = _HOPELESS[len(sides)]
+    return min(sides) >= least_side and _load(grid) > least_load
 
 
 def scale_model(grid: Grid) -> tuple[Grid, float] | None:
-    """A corner of a large grid that a field makes uniform in the large, on which a trial is cheap,
-    and by what factor the whole takes longer."""
+    """For a large grid in a uniform field, a corner on which a trial is cheap, and the factor by
+    which the whole takes longer."""
     side = round(_MODEL_SITES ** (1 / max(len(_coupled_axes(grid)), 1)))
     corner = Lattice([min(n, side) for n in grid.lattice.shape], grid.lattice.boundary)
     if isinstance(grid.field, np.ndarray) or not grid.field or 4 * corner.sites > grid.sites:
@@ -83,27 +86,31 @@ def cluster_sweeps(system: System) -> int:
 
 
 def trial_sweeps(dynamics: Dynamics, most: int, is_symmetric: bool, team: Team) -> int | None:
-    """Sweeps that will probably do, or None if more than `most` seem to be needed.
+    """The first length that would have cost a trial least; None if over `most` seem to be needed.
 
     The trial's randomness is fixed, and no sample's, so this too is a function of the model.
     """
     affordable = int(_TRIAL_SECONDS / dynamics.sweep_seconds)
     packs = max(min(affordable, _TRIAL_SAMPLES // dynamics.pack_size), 1)
     draws = Draws(np.zeros(2, np.uint64), np.arange(packs), TRIAL_ATTEMPT)
-    bounds, swept = dynamics.extremes(packs), 0
+    bounds, swept, needed = dynamics.extremes(packs), 0, np.full(packs, np.inf)
     longest_call = math.ceil(CALL_SECONDS / (packs * dynamics.sweep_seconds))
-    while swept < most:
+    while swept < most and np.isinf(needed).sum() > packs // 16:
         team.check()
         times = range(swept, swept + min(2 + swept // 6, longest_call))
         dynamics.forward(bounds, draws, times, team)
         swept, undecided = times.stop, dynamics.undecided(bounds)
-        if np.count_nonzero(undecided.any(axis=1)) <= packs // 8:
-            return math.ceil(swept * (1 + 0.15 / packs))
+        needed[~undecided.any(axis=1) & np.isinf(needed)] = swept
         # With no field the gap decays steadily. With one, it can hold and then collapse.
         on_course = dynamics.places ** (-0.5 * swept / most) if is_symmetric else 1 - swept / most / 3
         if 8 * swept > most and undecided.mean() > on_course * dynamics.places:
             break
-    return None
+    if 2 * np.isinf(needed).sum() > packs:
+        return None
+    firsts = np.unique(needed[np.isfinite(needed)])
+    doublings = np.ceil(np.log2(np.maximum(np.minimum(needed, 2 * swept)[:, None] / firsts, 1)))
+    work = firsts * (2 ** (doublings + 1) - 1).mean(axis=0)
+    return math.ceil(firsts[work.argmin()] * (1 + 0.15 / packs))
 
 
 def _is_isotropic(grid: Grid) -> bool:

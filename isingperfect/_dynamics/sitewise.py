@@ -25,7 +25,7 @@ class Sitewise:
         self.pack_size = 1 if at_random else WORDS
         self.places = self.state_bytes = system.sites
         self.scratch_bytes = 30 * system.sites + 40 * system.bonds
-        self.sweep_seconds = 150e-9 + 8e-9 * system.sites + 2.5e-9 * system.bonds
+        self.sweep_seconds = 150e-9 + 15e-9 * system.sites + 4e-9 * system.bonds
         self._stretch_seconds = self.sweep_seconds / self._stretches
 
     @functools.cached_property

@@ -36,11 +36,11 @@ def open_vector_stream(
         state = open_stream(key, pack, attempt, purpose, time, WORDS * place + lane)
         for part in range(4):
             scratch[WORDS * part + lane] = state[part]
-    return _load_stream(address(scratch, 0))
+    return load_stream(address(scratch, 0))
 
 
 @traced
-def _load_stream(scratch: Pointer) -> Vectors:
+def load_stream(scratch: Pointer) -> Vectors:
     return [scratch.load(WORDS * part) for part in range(4)]
 
 

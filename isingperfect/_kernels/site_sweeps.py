@@ -11,7 +11,7 @@ A sweep is cut into *stretches* with their own streams. A call does the units fr
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import int64, uint64
+from numba import uint64
 
 from .bit_draws import next_bits, open_vector_stream
 from .jit import helper, kernel
@@ -20,14 +20,15 @@ from .reals import Reals, exp_of_minus_abs, log_ratio, uniform_pair
 from .vector import WORDS, Bits, Pointer, Word, address, traced
 
 STRETCH = 1 << 14
+_AHEAD = 32
 
 
 class Neighbours(NamedTuple):
     """Log odds of a site = its base + the gains of those of its neighbours that are up."""
 
-    starts: np.ndarray  # int64, (sites + 1)
+    starts: np.ndarray  # int64: of each site's positive gains, then of its negative ones
     sites: np.ndarray  # int32
-    gains: np.ndarray  # float64 viewed as int64, which keeps the sign
+    gains: np.ndarray  # float64 viewed as int64
     bases: np.ndarray  # likewise
 
 
@@ -35,12 +36,12 @@ class Neighbours(NamedTuple):
 def list_neighbours(
     edges: np.ndarray, couplings: np.ndarray, fields: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    starts = np.zeros(fields.size + 2, np.int64)
+    starts = np.zeros(2 * fields.size + 2, np.int64)
     for edge in range(len(edges)):
-        starts[edges[edge, 0] + 2] += 1
-        starts[edges[edge, 1] + 2] += 1
-    for site in range(fields.size):
-        starts[site + 2] += starts[site + 1]
+        for end in range(2):
+            starts[2 * edges[edge, end] + (couplings[edge] < 0) + 2] += 1
+    for part in range(2 * fields.size):
+        starts[part + 2] += starts[part + 1]
     sites, gains = np.empty(2 * len(edges), np.int32), np.empty(2 * len(edges))
     bases = np.empty(fields.size)
     for site in range(fields.size):
@@ -48,8 +49,9 @@ def list_neighbours(
     for edge in range(len(edges)):
         for end in range(2):
             site = edges[edge, end]
-            at = starts[site + 1]
-            starts[site + 1] += 1
+            part = 2 * site + (couplings[edge] < 0)
+            at = starts[part + 1]
+            starts[part + 1] += 1
             sites[at], gains[at] = edges[edge, 1 - end], 4 * couplings[edge]
             bases[site] -= 2 * couplings[edge]
     return starts[:-1], sites, gains, bases
@@ -62,17 +64,17 @@ def _in_all_lanes(number: Pointer) -> Bits:
 
 @traced
 def _add_where(total: Bits, gain: Bits, lanes: Word) -> Bits:
-    return (Reals.of(total) + Reals.of(gain)).where(lanes, Reals.of(total)).bits
+    return (Reals.of(total) + Reals.of(gain).where(lanes, 0.0)).bits
 
 
 @traced
-def _noise(random: Bits) -> Bits:
-    return log_ratio(*uniform_pair(random)).bits
+def _store_noise(random: Bits, target: Pointer) -> None:
+    target.store(0, log_ratio(*uniform_pair(random)).bits)
 
 
 @traced
-def _goes_up(noise: Bits, odds: Bits) -> Word:
-    return Reals.of(noise) < Reals.of(odds)
+def _goes_up(noise: Pointer, odds: Bits) -> Word:
+    return Reals.of(noise.load(0)) < Reals.of(odds)
 
 
 @traced
@@ -90,7 +92,7 @@ def _bounds_given(random: Bits, up: Word, odds: Bits, least: Bits, most: Bits) -
 @helper
 def _odds(neighbours: Neighbours, state: np.ndarray, site: int) -> Any:
     odds = _in_all_lanes(address(neighbours.bases, site))
-    for at in range(neighbours.starts[uint64(site)], neighbours.starts[uint64(site + 1)]):
+    for at in range(neighbours.starts[uint64(2 * site)], neighbours.starts[uint64(2 * site + 2)]):
         up = state[uint64(neighbours.sites[uint64(at)])]
         odds = _add_where(odds, _in_all_lanes(address(neighbours.gains, at)), up)
     return odds
@@ -99,13 +101,32 @@ def _odds(neighbours: Neighbours, state: np.ndarray, site: int) -> Any:
 @helper
 def _odds_range(neighbours: Neighbours, lower: np.ndarray, upper: np.ndarray, site: int) -> Any:
     least = most = _in_all_lanes(address(neighbours.bases, site))
-    for at in range(neighbours.starts[uint64(site)], neighbours.starts[uint64(site + 1)]):
-        other = uint64(neighbours.sites[uint64(at)])
-        low, high = int64(lower[other]), int64(upper[other])
-        swap = (low ^ high) & neighbours.gains[uint64(at)] >> 63
-        gain = _in_all_lanes(address(neighbours.gains, at))
-        least, most = _add_where(least, gain, low ^ swap), _add_where(most, gain, high ^ swap)
+    middle = neighbours.starts[uint64(2 * site + 1)]
+    for at in range(neighbours.starts[uint64(2 * site)], middle):
+        other, gain = uint64(neighbours.sites[uint64(at)]), _in_all_lanes(address(neighbours.gains, at))
+        least, most = _add_where(least, gain, lower[other]), _add_where(most, gain, upper[other])
+    for at in range(middle, neighbours.starts[uint64(2 * site + 2)]):
+        other, gain = uint64(neighbours.sites[uint64(at)]), _in_all_lanes(address(neighbours.gains, at))
+        least, most = _add_where(least, gain, upper[other]), _add_where(most, gain, lower[other])
     return least, most
+
+
+@helper
+def _next_noise(noises: np.ndarray, stream: Any, step: int, stop: int) -> Any:
+    """Where this step's noise is. It is drawn ahead, so that the slow logarithms overlap."""
+    if step % _AHEAD == 0:
+        for ahead in range(min(_AHEAD, stop - step)):
+            random, stream = next_bits(stream)
+            _store_noise(random, address(noises, WORDS * ahead))
+    return address(noises, WORDS * (step % _AHEAD)), stream
+
+
+@helper
+def _are_equal(lower: np.ndarray, upper: np.ndarray) -> bool:
+    site = 0
+    while site < lower.size and lower[site] == upper[site]:
+        site += 1
+    return site == lower.size
 
 
 @helper
@@ -129,8 +150,8 @@ def sweep_sites(
     stop: int,
 ) -> None:
     """Move one chain or bounds; if the path has rows, record the chain after each sweep."""
-    sites, scratch = chains.shape[2], np.empty(4 * WORDS, np.uint64)
-    stretches = (sites + STRETCH - 1) // STRETCH
+    sites, scratch = chains.shape[2], np.empty(_AHEAD * WORDS, np.uint64)
+    stretches, met_pack = (sites + STRETCH - 1) // STRETCH, -1
     for unit in range(first, stop):
         run, stretch = divmod(unit, stretches)
         pack, sweep = divmod(run, sweeps)
@@ -138,18 +159,20 @@ def sweep_sites(
         stream = open_vector_stream(scratch, key, number, attempt, FORWARD, time, stretch)
         picks = open_stream(key, number, attempt, SITES, time, stretch)
         lower, upper = chains[0, pack], chains[len(chains) - 1, pack]
-        for step in range(stretch * STRETCH, min((stretch + 1) * STRETCH, sites)):
+        end = min((stretch + 1) * STRETCH, sites)
+        for step in range(stretch * STRETCH, end):
             site = step
             if at_random:
                 site, picks = next_below(picks, sites)
-            random, stream = next_bits(stream)
-            noise = _noise(random)
-            if len(chains) == 1:
-                lower[uint64(site)] = _goes_up(noise, _odds(neighbours, lower, site))
+            noise, stream = _next_noise(scratch, stream, step, end)
+            if len(chains) == 1 or pack == met_pack:
+                lower[uint64(site)] = upper[uint64(site)] = _goes_up(noise, _odds(neighbours, lower, site))
             else:
                 least, most = _odds_range(neighbours, lower, upper, site)
                 lower[uint64(site)] = _goes_up(noise, least)
                 upper[uint64(site)] = _goes_up(noise, most)
+        if stretches == 1 and pack != met_pack and _are_equal(lower, upper):
+            met_pack = pack
         if len(path) and stretch == stretches - 1:
             for part in range(stretches):
                 _copy_stretch(lower, path[sweep + 1, pack], part)
@@ -177,7 +200,7 @@ def sweep_sites_reversed(
     A sweep has twice the units here. The first half notes which site each step `picked` and its
     spin `before`, replaying the sweep if sites are random; the second half undoes the steps.
     """
-    sites, scratch = state.size, np.empty(4 * WORDS, np.uint64)
+    sites, scratch = state.size, np.empty(_AHEAD * WORDS, np.uint64)
     stretches = (sites + STRETCH - 1) // STRETCH
     for unit in range(first, stop):
         run, part = divmod(unit, 2 * stretches)
@@ -205,8 +228,8 @@ def sweep_sites_reversed(
             for step in steps:
                 site, picks = next_below(picks, sites)
                 picked[step], before[step] = site, state[uint64(site)]
-                random, stream = next_bits(stream)
-                state[uint64(site)] = _goes_up(_noise(random), _odds(neighbours, state, site))
+                noise, stream = _next_noise(scratch, stream, step, steps.stop)
+                state[uint64(site)] = _goes_up(noise, _odds(neighbours, state, site))
 
 
 @kernel
