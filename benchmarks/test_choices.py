@@ -21,7 +21,9 @@ def seconds_to_draw(shape, beta, h, n, dynamics, max_sweeps=None):
     """The mean over seeds, with a new model each time, so that trial runs count."""
     start = time.perf_counter()
     for seed in range(3):
-        model = ip.Ising(ip.Lattice(shape), beta * (1 + 1e-9 * np.random.default_rng().random()), h=h)
+        model = ip.Ising(
+            ip.Lattice(shape), beta * (1 + 1e-9 * np.random.default_rng().random()), h=h
+        )
         ip.sample(model, n, dynamics=dynamics, rng=seed, workers=1, max_sweeps=max_sweeps)
     return (time.perf_counter() - start) / 3
 
@@ -33,6 +35,7 @@ def test_auto_beside_the_better_dynamics(report):
     ratios = {}
     for shape, beta, h in MODELS:
         case = shape, beta, h, max(1, 2**14 // int(np.prod(shape)))
+        seconds_to_draw(shape, 0.01, h, 1, "spin")  # lays the lattice out, for all that follow
         best = seconds_to_draw(*case, "cluster")
         try:
             best = min(best, seconds_to_draw(*case, "spin", max_sweeps=2**15))
@@ -42,12 +45,17 @@ def test_auto_beside_the_better_dynamics(report):
         print(case, f"{ratios[case]:.2f}")
     worst, within = max(ratios, key=ratios.get), sum(ratio <= 2 for ratio in ratios.values())
     figure = f"median {np.median(list(ratios.values())):.2f}x, worst {ratios[worst]:.2f}x"
-    report(f"`auto` over the better dynamics, {len(ratios)} models", f"{figure}; {within} within 2x", "2x")
+    report(
+        f"`auto` over the better dynamics, {len(ratios)} models",
+        f"{figure}; {within} within 2x",
+        "2x",
+    )
     print("the worst case is", worst)
 
 
 @pytest.mark.parametrize(
-    ("dynamics", "side", "beta"), [("spin", 256, 0.3), ("spin", 128, 0.4), ("cluster", 128, "critical")]
+    ("dynamics", "side", "beta"),
+    [("spin", 256, 0.3), ("spin", 128, 0.4), ("cluster", 128, "critical")],
 )
 def test_first_lookback(dynamics, side, beta, report):
     model = ip.Ising(ip.Lattice((side, side)), beta)
@@ -60,4 +68,6 @@ def test_first_lookback(dynamics, side, beta, report):
     guess = choose(reduce_model(model).system, dynamics, Team(1))[1].first_length
     least = min(map(mean_work, range(1, int(times.max()) + 1)))
     figure = f"{mean_work(guess) / least:.2f}x; doubling from 1: {mean_work(1) / least:.2f}x"
-    report(f"Sweeps over the best first look-back's, {dynamics}, {side}x{side}, beta {beta}", figure)
+    report(
+        f"Sweeps over the best first look-back's, {dynamics}, {side}x{side}, beta {beta}", figure
+    )

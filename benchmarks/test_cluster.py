@@ -15,7 +15,9 @@ def test_critical_1024(mean_seconds, in_units):
 
 
 def test_growth_with_size(time_ratio, report):
-    ratio = 16 * time_ratio(drawing((1024, 1024), "critical"), drawing((256, 256), "critical", n=16), 8)
+    ratio = 16 * time_ratio(
+        drawing((1024, 1024), "critical"), drawing((256, 256), "critical", n=16), 8
+    )
     report("Critical 1024x1024 over 256x256", f"{ratio:.1f}x", "30x")
 
 

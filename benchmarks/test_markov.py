@@ -30,4 +30,6 @@ def test_a_million_sparse_states(mean_seconds, traced_bytes, report):
         return markov.MarkovChain(ring).simulate(STEPS, rng=seed)
 
     figure = f"{mean_seconds(walk, 3):.2f} s, {traced_bytes(lambda: walk(0)) / 1e6:.0f} MB"
-    report("A sparse chain of a million states, built and run for 2,000,000 steps", figure, "sparse")
+    report(
+        "A sparse chain of a million states, built and run for 2,000,000 steps", figure, "sparse"
+    )

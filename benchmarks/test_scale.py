@@ -20,7 +20,9 @@ def test_window_beside_a_torus(time_ratio, report):
 @pytest.mark.huge
 def test_seventeen_billion_spins(peak_bytes, report, tmp_path):
     path, start = tmp_path / "big.zarr", time.perf_counter()
-    peak = peak_bytes(f"ip.InfinitePlane(0.3, rng=1, workers=2).to_store({str(path)!r}, [131072] * 2)")
+    peak = peak_bytes(
+        f"ip.InfinitePlane(0.3, rng=1, workers=2).to_store({str(path)!r}, [131072] * 2)"
+    )
     seconds, energy = time.perf_counter() - start, ip.load(path).means()["energy"]
     stored = sum(file.stat().st_size for file in path.rglob("*"))
     shutil.rmtree(path)
@@ -38,7 +40,7 @@ def test_streaming_keeps_memory_flat(peak_bytes, report, tmp_path):
 
 def test_two_dask_workers(time_ratio, report):
     distributed = pytest.importorskip("distributed")
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.Client(n_workers=1, **options) as one,
         distributed.Client(n_workers=2, **options) as two,

@@ -48,7 +48,9 @@ def state_numbers(spins):
 def assert_near(estimate, truth):
     """As strict as `assert_follows`, for a mean and its standard error."""
     value, error = estimate
-    assert np.all(abs(value - truth) < stats.norm.isf(ACCEPT_ABOVE / 2) * error), f"{estimate} is not {truth}"
+    assert np.all(abs(value - truth) < stats.norm.isf(ACCEPT_ABOVE / 2) * error), (
+        f"{estimate} is not {truth}"
+    )
 
 
 def is_far(estimate, wrong):

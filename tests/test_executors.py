@@ -19,8 +19,10 @@ CRITICAL = ip.Ising(ip.Lattice((128, 128)), "critical")
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with distributed.Client(n_workers=2, processes=True, set_as_default=False, **options) as running:
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with distributed.Client(
+        n_workers=2, processes=True, set_as_default=False, **options
+    ) as running:
         yield running
 
 
@@ -34,7 +36,9 @@ def test_a_process_pool_with_budgets():
     options = {"rng": 1, "max_sweeps": 13}
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         with pytest.warns(ip.MissingSamplesWarning):
-            there, here = (ip.sample(CRITICAL, 16, method="fill", executor=e, **options) for e in (pool, None))
+            there, here = (
+                ip.sample(CRITICAL, 16, method="fill", executor=e, **options) for e in (pool, None)
+            )
         assert_same(there, here)
         with pytest.raises(ip.BudgetExceeded, match="rng=1"):
             ip.sample(CRITICAL, 16, executor=pool, **options)
@@ -44,7 +48,19 @@ def test_dask_runs_batches_stores_and_tiles(client, tmp_path):
     expected, plane = ip.sample(CRITICAL, 20, rng=1), ip.InfinitePlane(0.3, rng=1)
     assert_same(ip.sample(CRITICAL, 20, rng=1, executor=client), expected)
     address = ["--scheduler", client.scheduler.address, "--seed", "1", "--out"]
-    main(["sample", "--size", "128", "--beta", "critical", "-n", "20", *address, str(tmp_path / "a.zarr")])
+    main(
+        [
+            "sample",
+            "--size",
+            "128",
+            "--beta",
+            "critical",
+            "-n",
+            "20",
+            *address,
+            str(tmp_path / "a.zarr"),
+        ]
+    )
     assert_same(ip.load(tmp_path / "a.zarr"), expected)
     main(["plane", "--size", "37x5000", "--beta", "0.3", *address, str(tmp_path / "b.zarr")])
     assert np.array_equal(ip.load(tmp_path / "b.zarr"), plane[0:37, 0:5000])

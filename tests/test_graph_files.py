@@ -43,7 +43,10 @@ TABLES = {
     "edges, R": (['"","from","to","weight"', *named(FROM_1, EDGES)], NAMES),
     "edges, R, write.table": (['"from","to","weight"', *named(FROM_1, EDGES)], NAMES),
     "edges, R, unnamed": (['"","V1","V2","V3"', *named(FROM_1, EDGES)], NAMES),
-    "edges, Gephi": (["Id,Source,Target,Weight,Type", *named(FROM_0, [e + ",Undirected" for e in EDGES])], NAMES),
+    "edges, Gephi": (
+        ["Id,Source,Target,Weight,Type", *named(FROM_0, [e + ",Undirected" for e in EDGES])],
+        NAMES,
+    ),
     "edges, numbered": ([line.replace(" ", ",") for line in NUMBERED], FROM_1),
 }
 STYLES = {
@@ -51,7 +54,9 @@ STYLES = {
     "tabs, CRLF": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode(),
     "spaces": lambda text: text.replace("\n,", '\n"",').replace(",", "  ").encode(),
     "semicolons": lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
-    "spaces, decimal commas": lambda text: text.replace("\n,", '\n"",').replace(",", " ").replace(".", ",").encode(),
+    "spaces, decimal commas": lambda text: (
+        text.replace("\n,", '\n"",').replace(",", " ").replace(".", ",").encode()
+    ),
     "UTF-16": lambda text: text.replace(",", "\t").encode("utf-16"),
     "title": lambda text: ("Estimated network\n\n# a comment" + text + "\n,,,\n").encode(),
 }
@@ -61,7 +66,9 @@ STYLES = {
 def read(tmp_path):
     def from_contents(graph, fields=None, **options):
         for name, contents in ("graph", graph), ("fields", fields or ""):
-            (tmp_path / name).write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+            (tmp_path / name).write_bytes(
+                contents if isinstance(contents, bytes) else contents.encode()
+            )
         return ip.read_model(tmp_path / "graph", fields and tmp_path / "fields", **options)
 
     return from_contents
@@ -114,7 +121,9 @@ def test_matrix_market(form, symmetry, tmp_path):
 
 
 def test_gset_has_the_other_sign_and_keeps_isolated_nodes(read):
-    assert read("\n".join(["5 4 ", *NUMBERED])).geometry == ip.Graph(-np.pad(WEIGHTS, (0, 1)), range(1, 6))
+    assert read("\n".join(["5 4 ", *NUMBERED])).geometry == ip.Graph(
+        -np.pad(WEIGHTS, (0, 1)), range(1, 6)
+    )
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])

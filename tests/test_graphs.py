@@ -1,6 +1,7 @@
 """Samples of any model: signs, fields, clamps and codings."""
 
 import itertools
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from laws import all_energies, boltzmann, lattice_law
 
 import isingperfect as ip
+from isingperfect._dynamics import tabled
 from isingperfect.estimators import jackknife
 
 METHODS = ["cftp", "fill"]
@@ -40,10 +42,35 @@ def test_random_networks(method, network, dynamics):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@given(networks(-0.8, -1))
+def test_random_networks_by_the_kernel_of_large_ones(method, network):
+    model, law = network
+    with mock.patch.object(tabled, "MOST_SITES", 0):
+        samples = ip.sample(model, 10_000, method=method, dynamics="spin", rng=1)
+    assert_follows(state_numbers(samples.spins), law)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("copies", [3, 16, 17])
+def test_networks_on_either_side_of_one_word(copies, method):
+    """Copies of one frustrated network, whose nodes lie far apart in the order."""
+    bonds, fields = [(0, 1, 0.8), (1, 2, 0.5), (0, 2, -0.6), (2, 3, -0.3)], [0.2, 0, -0.4, 0.1]
+    edges = [(copies * a + k, copies * b + k, J) for a, b, J in bonds for k in range(copies)]
+    model = ip.Ising(ip.Graph.from_edges(edges), 1, h=np.repeat(fields, copies))
+    spins = ip.sample(model, 10_000, method=method, rng=1).spins.reshape(-1, 4, copies)
+    assert_follows(
+        state_numbers(spins.transpose(0, 2, 1).reshape(-1, 4)),
+        boltzmann(all_energies(4, bonds, (), fields), 1),
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
 @given(networks(0, 0))
 def test_random_ferromagnets_by_cluster_dynamics(method, network):
     model, law = network
-    assert_follows(state_numbers(ip.sample(model, 10_000, method=method, dynamics="cluster", rng=1).spins), law)
+    assert_follows(
+        state_numbers(ip.sample(model, 10_000, method=method, dynamics="cluster", rng=1).spins), law
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -64,7 +91,9 @@ def test_the_counts_see_one_weight_that_is_a_tenth_off(method):
     ],
 )
 def test_two_spins(model, statistic, value, method):
-    estimate = jackknife(lambda mean: mean, statistic(ip.sample(model, 500_000, method=method, rng=1).spins))
+    estimate = jackknife(
+        lambda mean: mean, statistic(ip.sample(model, 500_000, method=method, rng=1).spins)
+    )
     assert_near(estimate, value)
     assert is_far(estimate, 1.03 * value)
 
@@ -103,7 +132,10 @@ def test_restoration_draws_from_the_posterior():
     assert_near((restored.mean.ravel() / 255, 0.5 / 50_000**0.5), posterior @ up)
 
 
-@pytest.mark.parametrize(("image", "noise", "message"), [([[0, 1, 2]], 0.1, "two values"), ([[0, 1]], 0, "strictly between")])
+@pytest.mark.parametrize(
+    ("image", "noise", "message"),
+    [([[0, 1, 2]], 0.1, "two values"), ([[0, 1]], 0, "strictly between")],
+)
 def test_restoration_names_bad_input(image, noise, message):
     with pytest.raises(ValueError, match=message):
         ip.restore_image(image, noise)

@@ -12,6 +12,7 @@ from isingperfect._dynamics.bond_graphs import EdgeList, Torus
 from isingperfect._dynamics.checkerboard import Checkerboard
 from isingperfect._dynamics.protocol import Draws
 from isingperfect._dynamics.sitewise import Sitewise
+from isingperfect._dynamics.tabled import Tabled
 from isingperfect._seeds import key_of
 from isingperfect._systems import Grid, Network
 from isingperfect._team import Team
@@ -74,7 +75,11 @@ def test_checkerboard_sweeps(grid):
 
 
 @settings(max_examples=25)
-@given(st.tuples(st.integers(1, 70), st.integers(1, 70)), st.tuples(BOUNDARIES, BOUNDARIES), st.sampled_from([0, 0.1]))
+@given(
+    st.tuples(st.integers(1, 70), st.integers(1, 70)),
+    st.tuples(BOUNDARIES, BOUNDARIES),
+    st.sampled_from([0, 0.1]),
+)
 def test_checkerboard_sweeps_of_any_plane(shape, boundary, field):
     check_checkerboard(shape, boundary, (0.3, 0.3), field)
 
@@ -114,7 +119,9 @@ def test_vector_loads_and_stores_stay_within_a_state(grid):
 @pytest.mark.parametrize("at_random", [False, True])
 def test_sitewise_sweeps(at_random):
     generator, size = np.random.default_rng(0), 40
-    weights = np.triu(generator.normal(0, 0.3, (size, size)) * (generator.random((size, size)) < 0.2), 1)
+    weights = np.triu(
+        generator.normal(0, 0.3, (size, size)) * (generator.random((size, size)) < 0.2), 1
+    )
     edges, fields = np.argwhere(weights).astype(np.int32, order="C"), generator.normal(size=size)
     dynamics = Sitewise(Network(edges, weights[weights != 0], fields), at_random)
     bounds, expected = dynamics.extremes(1), np.array([-1, 1])[:, None, None] * np.ones((8, size))
@@ -122,6 +129,21 @@ def test_sitewise_sweeps(at_random):
         dynamics.forward(bounds, DRAWS, range(time, time + 1), Team(1))
         twins.sitewise_sweep(weights + weights.T, fields, *expected, DRAWS, time, at_random)
         assert (spins_of(dynamics, bounds, size) == expected[:, : dynamics.pack_size]).all()
+
+
+@pytest.mark.parametrize("size", [5, 23, 64])
+def test_tabled_sweeps(size):
+    generator = np.random.default_rng(0)
+    weights, fields = (
+        np.triu(generator.normal(0, 1 / size, (size, size)), 1),
+        generator.normal(size=size),
+    )
+    dynamics = Tabled(Network(np.argwhere(weights), weights[weights != 0], fields))
+    bounds, expected = dynamics.extremes(1), np.array([-1, 1])[:, None, None] * np.ones((8, size))
+    for time in range(-3, 2):
+        dynamics.forward(bounds, DRAWS, range(time, time + 1), Team(1))
+        twins.sitewise_sweep(weights + weights.T, fields, *expected, DRAWS, time, at_random=False)
+        assert (spins_of(dynamics, bounds, size) == expected[:, :1]).all()
 
 
 def check_bond_sweep(graph, edges, places, density, backwards, seed):
@@ -147,7 +169,9 @@ def check_torus(rows, width, density, backwards, seed):
 
 
 @settings(max_examples=300)
-@given(st.integers(2, 6), st.integers(0, 3), st.floats(0.3, 0.7), st.booleans(), st.integers(0, 999))
+@given(
+    st.integers(2, 6), st.integers(0, 3), st.floats(0.3, 0.7), st.booleans(), st.integers(0, 999)
+)
 def test_bond_sweeps_of_tori_whose_clusters_wind(width, longer, density, backwards, seed):
     check_torus(width + longer, width, density, backwards, seed)
 
@@ -158,7 +182,9 @@ def test_bond_sweeps_across_word_seams(width, backwards):
 
 
 @settings(max_examples=100)
-@given(st.integers(2, 40), st.integers(1, 150), st.floats(0.1, 0.7), st.booleans(), st.integers(0, 999))
+@given(
+    st.integers(2, 40), st.integers(1, 150), st.floats(0.1, 0.7), st.booleans(), st.integers(0, 999)
+)
 def test_bond_sweeps_of_any_graph(sites, count, density, backwards, seed):
     first, gap = np.random.default_rng(seed).integers([[sites], [sites - 1]], size=(2, count))
     edges = np.stack([first, (first + 1 + gap) % sites], axis=1).astype(np.int32)

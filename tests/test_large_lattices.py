@@ -19,7 +19,13 @@ def torus(shape, beta, n, **options):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("shape", "n"),
-    [((3, 1030), 2000), ((65, 127), 2000), ((200, 513), 300), ((1001, 1001), 40), ((2048, 1536), 20)],
+    [
+        ((3, 1030), 2000),
+        ((65, 127), 2000),
+        ((200, 513), 300),
+        ((1001, 1001), 40),
+        ((2048, 1536), 20),
+    ],
     ids=str,
 )
 def test_spin_dynamics_across_word_block_and_thread_seams(shape, n, method):
@@ -36,7 +42,8 @@ def test_spin_dynamics_across_word_block_and_thread_seams(shape, n, method):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
-    ("side", "n"), [(4, 100_000), (8, 50_000), (16, 20_000), (32, 5000), (64, 1500), (128, 400), (256, 150)]
+    ("side", "n"),
+    [(4, 100_000), (8, 50_000), (16, 20_000), (32, 5000), (64, 1500), (128, 400), (256, 150)],
 )
 def test_critical_energy_and_specific_heat(side, n, method):
     samples = torus((side, side), "critical", n, method=method, dynamics="cluster")
@@ -67,7 +74,10 @@ def test_general_connectivity_on_a_torus_given_as_a_graph(method):
 @pytest.mark.parametrize("dynamics", ["spin", "random-site", "cluster"])
 def test_a_long_chain_in_a_field(dynamics, method):
     model = ip.Ising(ip.Lattice(40_001, "plus"), 0.6, h=0.1)
-    samples, known = ip.sample(model, 30, method=method, dynamics=dynamics, rng=1), exact.solve(model)
+    samples, known = (
+        ip.sample(model, 30, method=method, dynamics=dynamics, rng=1),
+        exact.solve(model),
+    )
     assert_near(estimators.energy(samples), known.energy)
     assert_near(estimators.magnetization(samples), known.magnetization)
 

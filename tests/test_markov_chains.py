@@ -65,7 +65,9 @@ def test_structure_and_laws_follow_their_definitions(matrix):
         assert chain.stationary[:, None] * chain.reversed().matrix == pytest.approx(flows.T)
         distances = [abs(power - chain.stationary).sum(axis=1).max() / 2 for power in powers]
         assert chain.total_variation(3) == pytest.approx(distances[3], abs=1e-12)
-        assert chain.separation(3) == pytest.approx(1 - (powers[3] / chain.stationary).min(), abs=1e-12)
+        assert chain.separation(3) == pytest.approx(
+            1 - (powers[3] / chain.stationary).min(), abs=1e-12
+        )
         assert chain.mixing_time(0.31) == next(t for t, d in enumerate(distances) if d <= 0.31)
 
 
@@ -93,13 +95,25 @@ def test_a_large_sparse_chain_that_is_not_reversible():
 
 @pytest.mark.parametrize("method", ["alias", "inverse"])
 def test_whole_paths_have_their_probabilities(method):
-    matrix = np.random.default_rng(0).dirichlet(np.ones(5), 5) * (np.arange(25).reshape(5, 5) % 4 > 0)
+    matrix = np.random.default_rng(0).dirichlet(np.ones(5), 5) * (
+        np.arange(25).reshape(5, 5) % 4 > 0
+    )
     matrix /= matrix.sum(axis=1, keepdims=True)
     start = np.array([0.1, 0, 0.2, 0.3, 0.4])
     paths = markov.MarkovChain(matrix).simulate(2, start, n=200_000, method=method, rng=0)
     law = np.einsum("a,ab,bc->abc", start, matrix, matrix).ravel()
     assert_follows(paths @ [25, 5, 1], law)
     assert_departs_from(paths @ [25, 5, 1], law**1.1 / (law**1.1).sum())
+
+
+def test_a_long_path_through_a_large_dense_matrix():
+    matrix = np.random.default_rng(0).dirichlet(np.ones(200), 200)
+    path = markov.MarkovChain(matrix).simulate(2_000_000, rng=0)
+    visits = np.bincount(path[:-1]) / 2_000_000
+    assert_follows(200 * path[:-1] + path[1:], (visits[:, None] * matrix).ravel())
+    successors = path[1:][path[:-1] == 7] % 2
+    odd = [matrix[7, ::2].sum(), matrix[7, 1::2].sum()]
+    assert_follows(2 * successors[:-1:2] + successors[1::2], np.outer(odd, odd).ravel())
 
 
 def test_ergodic_averages_and_labels():
@@ -120,8 +134,13 @@ def test_an_update_function_on_continuous_states():
 def test_metropolis_on_the_torus():
     sites = list(itertools.product(range(1, 6), repeat=2))
     ring = np.roll(np.eye(5), 1, axis=1) + np.roll(np.eye(5), -1, axis=1)
-    walk = markov.MarkovChain((np.kron(ring, np.eye(5)) + np.kron(np.eye(5), ring)) / 4, labels=sites)
-    chain, weights = markov.metropolis(walk, lambda site: sum(site) ** 2), np.sum(sites, axis=1) ** 2
+    walk = markov.MarkovChain(
+        (np.kron(ring, np.eye(5)) + np.kron(np.eye(5), ring)) / 4, labels=sites
+    )
+    chain, weights = (
+        markov.metropolis(walk, lambda site: sum(site) ** 2),
+        np.sum(sites, axis=1) ** 2,
+    )
     assert chain.stationary == pytest.approx(weights / weights.sum())
     assert weights @ chain.matrix == pytest.approx(weights)
 
@@ -141,7 +160,9 @@ def test_metropolis_on_unbounded_states_needs_its_correction():
         def weight(x):
             return 2**x / math.factorial(x) if x >= 0 else 0
 
-        return markov.metropolis_path(propose, weight, 150_000, 0, rng=0, **options)[::50].clip(max=9)
+        return markov.metropolis_path(propose, weight, 150_000, 0, rng=0, **options)[::50].clip(
+            max=9
+        )
 
     law = np.diff(stats.poisson.cdf(np.arange(-1, 9), 2), append=1)
     assert_follows(run(proposal_probability=lambda x, y: 0.6 if y > x else 0.4), law)
@@ -176,7 +197,9 @@ def test_births_and_deaths_on_unbounded_states():
 
 
 def test_rounding_is_normalised():
-    assert markov.MarkovChain([[0.333333] * 3] * 3).matrix.sum(axis=1) == pytest.approx(1, abs=1e-15)
+    assert markov.MarkovChain([[0.333333] * 3] * 3).matrix.sum(axis=1) == pytest.approx(
+        1, abs=1e-15
+    )
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,9 @@ N = 200_000
 THREE, TWO = markov.MarkovChain(P), markov.MarkovChain([[0.5, 0.5], [1, 0]])
 COIN = markov.MarkovChain(np.full((2, 2), 0.5))
 # Monotone, and not reversible; its reversal is the chain that Fill's monotone form can take.
-RISING = markov.MarkovChain([[0.7, 0.3, 0, 0], [0.5, 0.2, 0.3, 0], [0.3, 0.2, 0.2, 0.3], [0.1, 0.2, 0.2, 0.5]])
+RISING = markov.MarkovChain(
+    [[0.7, 0.3, 0, 0], [0.5, 0.2, 0.3, 0], [0.3, 0.2, 0.2, 0.3], [0.1, 0.2, 0.2, 0.5]]
+)
 
 
 def phi(x, u):
@@ -51,8 +53,12 @@ def test_the_defaults_end_for_every_ergodic_chain(sampler, matrix):
 
 def test_draws_depend_on_neither_the_schedule_nor_n():
     states = markov.cftp(THREE, 500, rng=3).states
-    assert (markov.cftp(THREE, 200, schedule=itertools.count(3, 5), rng=3).states == states[:200]).all()
-    assert (markov.fill(THREE, 200, rng=3).states == markov.fill(THREE, 500, rng=3).states[:200]).all()
+    assert (
+        markov.cftp(THREE, 200, schedule=itertools.count(3, 5), rng=3).states == states[:200]
+    ).all()
+    assert (
+        markov.fill(THREE, 200, rng=3).states == markov.fill(THREE, 500, rng=3).states[:200]
+    ).all()
 
 
 @pytest.mark.parametrize(
@@ -93,7 +99,9 @@ def test_a_shared_inverse_transform_can_fail_where_the_default_ends():
     with pytest.raises(ValueError, match="never ends"):
         markov.cftp(matrix, update="inverse")
     assert_follows(markov.cftp(matrix, 5000, rng=0).states, [0.25] * 4)
-    assert_follows(markov.cftp(RISING, N, update="inverse", rng=0).states, fixed_point(RISING.matrix))
+    assert_follows(
+        markov.cftp(RISING, N, update="inverse", rng=0).states, fixed_point(RISING.matrix)
+    )
 
 
 def test_a_rule_that_ends_but_seldom_is_accepted():

@@ -51,7 +51,9 @@ def test_bonds_have_length_one_in_the_true_geometry(kind):
     lattice = ip.Lattice((6, 8), "free", kind)
     places = np.stack(lattice._positions(), axis=-1).reshape(-1, 2)
     distances = np.linalg.norm(places[:, None] - places, axis=-1)
-    assert {tuple(pair) for pair in np.argwhere(np.triu(distances < 1.001, 1))} == set(map(tuple, lattice.edges))
+    assert {tuple(pair) for pair in np.argwhere(np.triu(distances < 1.001, 1))} == set(
+        map(tuple, lattice.edges)
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,7 +69,11 @@ def test_bonds_have_length_one_in_the_true_geometry(kind):
 )
 def test_every_form_gives_the_same_graph(source):
     graph = ip.Graph(source)
-    assert (graph.labels, graph.edges.tolist(), graph.weights.tolist()) == ((0, 1, 2), [[0, 1], [1, 2]], [0.5, -2])
+    assert (graph.labels, graph.edges.tolist(), graph.weights.tolist()) == (
+        (0, 1, 2),
+        [[0, 1], [1, 2]],
+        [0.5, -2],
+    )
 
 
 def test_samples_do_not_depend_on_hash_order():
@@ -75,7 +81,12 @@ def test_samples_do_not_depend_on_hash_order():
         "import isingperfect as ip; graph = ip.Graph({('a', 'b'), ('c', 'b'), ('d', 'e')}); "
         "print(graph.labels, ip.sample(ip.Ising(graph, 0.5), 9, rng=0).spins.tolist())"
     )
-    runs = [subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"]
+    runs = [
+        subprocess.check_output(
+            [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "12"
+    ]
     assert runs[0] == runs[1]
 
 

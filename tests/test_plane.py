@@ -37,10 +37,17 @@ def test_windows_agree_wherever_they_overlap(centre):
 
 
 @settings(max_examples=15)
-@given(st.integers(-600, 600), st.integers(-600, 600), st.sampled_from([(0.38, 1, 0), (0.6, 1, 0.5), (0.3, (-1, 0.5), 0)]))
+@given(
+    st.integers(-600, 600),
+    st.integers(-600, 600),
+    st.sampled_from([(0.38, 1, 0), (0.6, 1, 0.5), (0.3, (-1, 0.5), 0)]),
+)
 def test_any_two_windows_agree(row, column, parameters):
     plane = ip.InfinitePlane(*parameters, rng=1)
-    first, second = plane[row - 300 : row + 21, column - 10 : column + 7], plane[row : row + 21, column : column + 500]
+    first, second = (
+        plane[row - 300 : row + 21, column - 10 : column + 7],
+        plane[row : row + 21, column : column + 500],
+    )
     assert (first[300:, 10:] == second[:, :7]).all()
 
 

@@ -22,6 +22,7 @@ MODELS = {
     "wide": (ip.Ising(ip.Lattice((2048, 1100), "free"), 0.25, h=0.1), "spin", 3),
     "random-site": (ip.Ising(ip.Lattice((6, 7)), 0.3), "random-site", 200),
     "frustrated": (ip.Ising(ip.Lattice((6, 7), kind="triangular"), -0.15), "spin", 200),
+    "network": (ip.Ising(ip.Lattice((9, 9), kind="triangular"), -0.15), "spin", 100),
     "loops": (ip.Ising(ip.Lattice((70, 90)), "critical"), "cluster", 20),
     "halving": (ip.Ising(ip.Lattice((6, 7, 5)), 0.25, h=0.1), "cluster", 50),
 }
@@ -48,9 +49,15 @@ def test_a_sample_depends_on_neither_n_nor_workers(name, method):
 
 def test_a_generic_cpu_with_bounds_checks_gives_the_same_samples(tmp_path):
     code = "from test_runs import *; print([digest(n, m) for n in MODELS for m in METHODS])"
-    settings = {"NUMBA_CPU_NAME": "generic", "NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    settings = {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
     settings["PYTHONPATH"] = os.pathsep.join(sys.path)
-    printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | settings, text=True)
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code], env=os.environ | settings, text=True
+    )
     assert printed.strip() == str([digest(name, method) for name in MODELS for method in METHODS])
 
 
@@ -78,7 +85,9 @@ def test_the_recorded_seed_repeats_a_run():
 
 def test_callers_on_several_threads_do_not_disturb_each_other():
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(digest, MODELS, ["fill"] * 6)) == [digest(name, "fill") for name in MODELS]
+        assert list(pool.map(digest, MODELS, ["fill"] * len(MODELS))) == [
+            digest(name, "fill") for name in MODELS
+        ]
 
 
 def test_cftp_past_its_budget_says_how_to_go_on():
@@ -92,7 +101,9 @@ def test_cftp_past_its_budget_says_how_to_go_on():
 
 def test_fill_past_its_budget_counts_what_is_missing():
     with pytest.warns(ip.MissingSamplesWarning) as caught:
-        samples = ip.sample(MODELS["small"][0], 500, method="fill", dynamics="spin", rng=0, max_sweeps=13)
+        samples = ip.sample(
+            MODELS["small"][0], 500, method="fill", dynamics="spin", rng=0, max_sweeps=13
+        )
     assert 0 < len(samples) < 500
     assert str(caught[0].message).startswith(f"{500 - len(samples)} of the 500 samples")
     assert (samples.sweeps == 13).all()

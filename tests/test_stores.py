@@ -55,14 +55,21 @@ def test_a_store_holds_the_samples_of_a_plain_run(model, path):
 def test_samples_that_a_budget_leaves_out_stay_out(path):
     options = {"method": "fill", "max_sweeps": 38, "rng": 1}
     with pytest.warns(ip.MissingSamplesWarning):
-        expected, stored = ip.sample(MODEL, 30, **options), ip.sample_to_store(MODEL, 30, path, **options)
+        expected, stored = (
+            ip.sample(MODEL, 30, **options),
+            ip.sample_to_store(MODEL, 30, path, **options),
+        )
     assert 0 < len(expected) < 30
     assert_same(stored, expected)
 
 
 @pytest.mark.parametrize("count", range(6, 12))
 def test_a_run_stopped_at_any_write_carries_on(count, path, monkeypatch):
-    stop_at_write(count, OSError(28, "No space left on device") if count % 2 else KeyboardInterrupt(), monkeypatch)
+    stop_at_write(
+        count,
+        OSError(28, "No space left on device") if count % 2 else KeyboardInterrupt(),
+        monkeypatch,
+    )
     with pytest.raises((OSError, KeyboardInterrupt)):
         ip.sample_to_store(MODEL, 14, path)
     with pytest.warns(ip.MissingSamplesWarning, match="incomplete: it has 1 of its 4"):
@@ -168,7 +175,9 @@ def test_xarray_opens_both_kinds(path):
     assert np.array_equal(dataset.spins, samples.spins)
     assert json.loads(dataset.attrs["isingperfect"])["seed"] == "1"
     plane = ip.InfinitePlane(0.3).to_store(path.with_name("plane.zarr"), (120, 7))
-    assert np.array_equal(xarray.open_zarr(path.with_name("plane.zarr"), consolidated=False).spins, plane)
+    assert np.array_equal(
+        xarray.open_zarr(path.with_name("plane.zarr"), consolidated=False).spins, plane
+    )
 
 
 def test_without_the_extra_the_error_gives_the_install_command(path, monkeypatch):

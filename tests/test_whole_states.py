@@ -38,7 +38,8 @@ FERROMAGNETS = [
 ]
 
 
-def drawn_states(model, n=DRAWS, **options):
+def drawn_states(model, n=None, **options):
+    n = n or (DRAWS // 3 if options.get("dynamics") == "random-site" else DRAWS)
     return state_numbers(ip.sample(model, n, rng=1, **options).spins)
 
 

@@ -135,7 +135,9 @@ def sitewise_sweep(weights, fields, lower, upper, draws, time, at_random):
         u = ((noise.words() >> 12) + 0.5) / 2**52
         pulls = np.array([lower, upper]) * weights[site]
         for bound, pull in (lower, pulls.min(axis=0)), (upper, pulls.max(axis=0)):
-            bound[:, site] = np.where(u < special.expit(2 * (pull.sum(axis=1) + fields[site])), 1, -1)
+            bound[:, site] = np.where(
+                u < special.expit(2 * (pull.sum(axis=1) + fields[site])), 1, -1
+            )
 
 
 def bond_sweep(vertices, edges, old, sure, asked, backwards):
@@ -144,7 +146,9 @@ def bond_sweep(vertices, edges, old, sure, asked, backwards):
     for edge in range(len(edges))[:: -1 if backwards else 1]:
         is_open[edge] = False
         if asked[edge]:
-            graph = sparse.coo_array((np.ones(is_open.sum()), tuple(edges[is_open].T)), (vertices,) * 2)
+            graph = sparse.coo_array(
+                (np.ones(is_open.sum()), tuple(edges[is_open].T)), (vertices,) * 2
+            )
             labels = csgraph.connected_components(graph, directed=False)[1]
             is_open[edge] = labels[edges[edge, 0]] == labels[edges[edge, 1]]
         is_open[edge] |= sure[edge]

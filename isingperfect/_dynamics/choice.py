@@ -10,7 +10,13 @@ from .._systems import Grid, System
 from .._team import Team
 from .checkerboard import Checkerboard, class_count
 from .cluster import Cluster, why_no_clusters
-from .lookback import cluster_sweeps, hot_grid_sweeps, is_too_slow_for_spins, scale_model, trial_sweeps
+from .lookback import (
+    cluster_sweeps,
+    hot_grid_sweeps,
+    is_too_slow_for_spins,
+    scale_model,
+    trial_sweeps,
+)
 from .protocol import Dynamics, SpinDynamics
 from .sitewise import Sitewise
 from .tabled import Tabled
@@ -79,7 +85,9 @@ def _spin_sweeps(system: System, spin: Dynamics, name: str, most: int, team: Tea
             spin, growth = build(small[0], name), small[1]
     require_memory(2 * spin.state_bytes + spin.scratch_bytes, "sampling this model")
     # A trial that fails is lost, so it stops short of the break-even point.
-    length = trial_sweeps(spin, math.ceil(0.7 * most / growth), system.field_range() == (0, 0), team)
+    length = trial_sweeps(
+        spin, math.ceil(0.7 * most / growth), system.field_range() == (0, 0), team
+    )
     return length and math.ceil(length * growth)
 
 

@@ -17,7 +17,12 @@ from .protocol import TRIAL_ATTEMPT, Draws, Dynamics
 _HOT = 0.76  # of the critical load; below it, size, boundary and field matter little
 _WEAK_FIELD = 0.002
 # Bounds close in tau sweeps per factor of e. With r = -1 / log(load), tau = a r + b r^z.
-_RELAXATION = {1: (0.5, 0.0, 1.0), 2: (0.35, 0.55, 2.0), 3: (0.45, 0.19, 1.7), 4: (0.45, 0.13, 1.55)}
+_RELAXATION = {
+    1: (0.5, 0.0, 1.0),
+    2: (0.35, 0.55, 2.0),
+    3: (0.45, 0.19, 1.7),
+    4: (0.45, 0.13, 1.55),
+}
 # For each dimension, a side and a load from which spin dynamics takes far longer than clusters.
 _HOPELESS = {2: (32, 0.99), 3: (12, 1.1), 4: (6, 1.1)}
 _MODEL_SITES = 1 << 16
@@ -81,7 +86,9 @@ def cluster_sweeps(system: System) -> int:
         return math.ceil(1 + 0.2 * size)
     distance = abs(math.log(load)) + math.sqrt(np.abs(system.field).mean()) / 2
     critical = (2 + 0.12 * size**2.18) * (1.3 if dimension > 2 else 1)
-    away = 0.5 + 0.33 * size / max(distance, 1e-9) ** 0.42 * (1.45 if dimension > 2 and load > 1 else 1)
+    away = 0.5 + 0.33 * size / max(distance, 1e-9) ** 0.42 * (
+        1.45 if dimension > 2 and load > 1 else 1
+    )
     return math.ceil(min(critical, away))
 
 
@@ -102,7 +109,9 @@ def trial_sweeps(dynamics: Dynamics, most: int, is_symmetric: bool, team: Team) 
         swept, undecided = times.stop, dynamics.undecided(bounds)
         needed[~undecided.any(axis=1) & np.isinf(needed)] = swept
         # With no field the gap decays steadily. With one, it can hold and then collapse.
-        on_course = dynamics.places ** (-0.5 * swept / most) if is_symmetric else 1 - swept / most / 3
+        on_course = (
+            dynamics.places ** (-0.5 * swept / most) if is_symmetric else 1 - swept / most / 3
+        )
         if 8 * swept > most and undecided.mean() > on_course * dynamics.places:
             break
     if 2 * np.isinf(needed).sum() > packs:

@@ -33,7 +33,7 @@ class Tabled:
         self._network, self.places = system.network(), system.sites
         self._like = (0,) * -(-system.sites // 8)
         self._bits = np.uint64(1) << np.arange(system.sites, dtype=np.uint64)
-        self.sweep_seconds = 15e-9 + (1.5e-9 + 0.6e-9 * len(self._like)) * system.sites
+        self.sweep_seconds = 15e-9 + (2e-9 + 0.8e-9 * len(self._like)) * system.sites
 
     @functools.cached_property
     def _tables(self) -> Tables:
@@ -43,7 +43,7 @@ class Tabled:
             np.add.at(couplings, tuple(ends), network.couplings)
         logs = (4 * couplings.reshape(sites, -1, 8, 1) * _BYTE_BITS).sum(axis=2)
         logs[:, 0] += 2 * (network.fields - couplings.sum(axis=1))[:, None]
-        return Tables(np.exp(logs), (couplings[:, :sites] < 0) @ self._bits)
+        return Tables(np.exp(logs).view(np.int64), (couplings[:, :sites] < 0) @ self._bits)
 
     def extremes(self, packs: int) -> np.ndarray:
         return np.array([[0], [self._bits.sum()]], np.uint64).repeat(packs, axis=1)
@@ -65,7 +65,9 @@ class Tabled:
     def reverse(
         self, bounds: np.ndarray, path: np.ndarray, draws: Draws, times: range, team: Team
     ) -> None:
-        sweep_words_reversed(bounds, path, self._tables, self._like, *draws, times.start, len(times))
+        sweep_words_reversed(
+            bounds, path, self._tables, self._like, *draws, times.start, len(times)
+        )
 
     def undecided(self, bounds: np.ndarray) -> np.ndarray:
         return np.bitwise_count(bounds[0] ^ bounds[1]).astype(np.int64)[:, None]

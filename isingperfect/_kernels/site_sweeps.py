@@ -103,10 +103,16 @@ def _odds_range(neighbours: Neighbours, lower: np.ndarray, upper: np.ndarray, si
     least = most = _in_all_lanes(address(neighbours.bases, site))
     middle = neighbours.starts[uint64(2 * site + 1)]
     for at in range(neighbours.starts[uint64(2 * site)], middle):
-        other, gain = uint64(neighbours.sites[uint64(at)]), _in_all_lanes(address(neighbours.gains, at))
+        other, gain = (
+            uint64(neighbours.sites[uint64(at)]),
+            _in_all_lanes(address(neighbours.gains, at)),
+        )
         least, most = _add_where(least, gain, lower[other]), _add_where(most, gain, upper[other])
     for at in range(middle, neighbours.starts[uint64(2 * site + 2)]):
-        other, gain = uint64(neighbours.sites[uint64(at)]), _in_all_lanes(address(neighbours.gains, at))
+        other, gain = (
+            uint64(neighbours.sites[uint64(at)]),
+            _in_all_lanes(address(neighbours.gains, at)),
+        )
         least, most = _add_where(least, gain, upper[other]), _add_where(most, gain, lower[other])
     return least, most
 
@@ -166,7 +172,9 @@ def sweep_sites(
                 site, picks = next_below(picks, sites)
             noise, stream = _next_noise(scratch, stream, step, end)
             if len(chains) == 1 or pack == met_pack:
-                lower[uint64(site)] = upper[uint64(site)] = _goes_up(noise, _odds(neighbours, lower, site))
+                lower[uint64(site)] = upper[uint64(site)] = _goes_up(
+                    noise, _odds(neighbours, lower, site)
+                )
             else:
                 least, most = _odds_range(neighbours, lower, upper, site)
                 lower[uint64(site)] = _goes_up(noise, least)

@@ -66,6 +66,7 @@ class Word(_Value):
     __mul__ = _operator("mul")
     __and__ = _operator("and_")
     __or__ = _operator("or_")
+    __xor__ = _operator("xor")
 
 
 class Bits(_Value):
@@ -123,6 +124,14 @@ class Pointer(_Value):
         funnel = cgutils.get_or_insert_function(self.builder.module, signature, "llvm.fshr.v8i64")
         operands = [self.load(index + 1).llvm, self.load(index).llvm, shift.llvm]
         return Bits(self.builder, self.builder.call(funnel, operands))
+
+    def gather(self, indices: Bits) -> Bits:
+        """In each lane, the word at that lane's index."""
+        builder, words = self.builder, _VECTOR(None)
+        for lane in map(ir.IntType(32), range(WORDS)):
+            index = Word(builder, builder.extract_element(indices.llvm, lane))
+            words = builder.insert_element(words, self[index].llvm, lane)
+        return Bits(builder, words)
 
     def store(self, index: Word | int, bits: Bits) -> None:
         self.builder.store(bits.llvm, self._vector_at(index), align=8)

@@ -18,6 +18,7 @@ from ._input import read_only
 
 # Moves in one kernel call, so that Ctrl-C answers. A path opens a new stream this often.
 BLOCK = 1 << 18
+_CACHE_BYTES = 1 << 19
 
 
 class Rows:
@@ -55,7 +56,9 @@ class Rows:
     ) -> None:
         """Fill each row of `paths` from its first column, the state at `time`."""
         if method == "alias":
-            walk, tables = walks.walk_by_alias, [self.cells]
+            fills_pools = min(paths.shape[1], BLOCK) > walks.POOL * len(self.starts)
+            is_pooled = fills_pools and self.cells.nbytes > _CACHE_BYTES
+            walk, tables = walks.walk_by_pools if is_pooled else walks.walk_by_alias, [self.cells]
         else:
             walk, tables = walks.walk_by_inverse, [self.columns, self.totals]
         # A batch has either one row or one block, so the kernel always gets contiguous memory.

@@ -7,6 +7,8 @@ from ..jit import kernel
 from ..random import FORWARD, REVERSE, next_uniform, next_word, open_stream
 from .rows import draw_by_alias, first_above
 
+POOL = 32
+
 
 @kernel
 def draw_uniforms(
@@ -42,6 +44,33 @@ def walk_by_alias(
         for step in range(1, paths.shape[1]):
             word, stream = next_word(stream)
             x = draw_by_alias(starts, cells, x, word)
+            paths[row, step] = x
+
+
+@kernel
+def walk_by_pools(
+    starts: np.ndarray,
+    cells: np.ndarray,
+    key: np.ndarray,
+    samples: np.ndarray,
+    attempt: int,
+    time: int,
+    paths: np.ndarray,
+) -> None:
+    """The same, for tables too large for the cache. A state's next moves are drawn together and
+    used in turn, so that the waits for memory overlap."""
+    pools = np.empty((len(starts) - 1, POOL), np.int32)
+    for row in range(len(samples)):
+        stream = open_stream(key, samples[row], attempt, FORWARD, time, 0)
+        x, left = uint64(paths[row, 0]), np.zeros(len(pools), np.uint8)
+        for step in range(1, paths.shape[1]):
+            if not left[x]:
+                for place in range(POOL):
+                    word, stream = next_word(stream)
+                    pools[x, place] = draw_by_alias(starts, cells, x, word)
+                left[x] = POOL
+            left[x] -= 1
+            x = uint64(pools[x, left[x]])
             paths[row, step] = x
 
 
