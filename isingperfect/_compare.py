@@ -56,7 +56,7 @@ class Case(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """`cases` has CFTP's and then Fill's result for each model and dynamics. It prints as a table."""
+    """`cases` has CFTP's and then Fill's result for each model and dynamics."""
 
     cases: tuple[Case, ...]
     seed: int
@@ -119,7 +119,9 @@ def compare(
     """
     n, team, seed = whole_number("n", n, 2), Team(thread_count(workers)), resolve_seed(rng)
     names = [one_of("dynamics", name, DYNAMICS) for name in _listed(dynamics)]
-    lattices = [Lattice(size if np.iterable(size) else (size, size)) for size in _listed(sizes)]
+    lattices = [
+        Lattice(list(size) if np.iterable(size) else (size, size)) for size in _listed(sizes)
+    ]
     models = [Ising(lattice, beta) for lattice in lattices for beta in _listed(betas)]
     if not models or not names:
         raise ValueError("give at least one size, one beta and one dynamics")

@@ -62,7 +62,7 @@ class InfinitePlane:
             raise ValueError("on the infinite plane, a negative beta * J needs h = 0")
         if not h and all(couplings) and abs(self._beta) >= critical_beta(2, couplings):
             raise ValueError(
-                f"at zero field, beta must be below the critical {critical_beta(2, couplings):.6f}: "
+                f"at zero field, beta must be below its critical {critical_beta(2, J):.6f}: "
                 "beyond it the infinite lattice has two phases, and at it correlations reach too "
                 "far, so the bounds never meet. Sample a finite lattice, or add a field."
             )

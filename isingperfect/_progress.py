@@ -37,7 +37,7 @@ class Progress:
             self._draw(None, 0.0)
 
     def describe(self, status: str, fraction: float = 0.0) -> None:
-        """Say how the work in hand is going; if it is the only piece, the bar shows its fraction."""
+        """Say how the work in hand is going. If it is all the work, the bar shows `fraction`."""
         with self._lock:
             self._draw(status, fraction)
 

@@ -97,9 +97,11 @@ class Sampler:
                 if monitor.is_out_of_time():
                     return
                 own = packs[start : start + per_batch]
-                rows = np.arange(own.start * size, own.stop * size) - indices.start
+                rows = (
+                    np.arange(own.start * size, own.stop * size).reshape(-1, size) - indices.start
+                )
                 rows[(rows < 0) | (rows >= len(indices))] = -1
-                numbers, rows = np.arange(own.start, own.stop), rows.reshape(-1, size)
+                numbers = np.arange(own.start, own.stop)
                 self._run(Batch(self.dynamics, key, numbers, rows, results, helpers, monitor))
 
         team.run([draw_batches] * threads)

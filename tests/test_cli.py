@@ -161,9 +161,8 @@ def test_restore_cleans_an_image(mode, run):
 
 
 def test_scan_writes_a_labelled_data_set_and_its_curves(run):
-    run(
-        "scan --size 8 --temperature 2 3 --steps 3 -n 40 --seed 1 --out s.npz --out s.csv --plot s.png"
-    )
+    outputs = "--out s.npz --out s.csv --plot s.png"
+    run(f"scan --size 8 --temperature 2 3 --steps 3 -n 40 --seed 1 {outputs}")
     scan = ip.load("s.npz")
     assert np.array_equal(scan.spins, ip.scan(ip.Lattice((8, 8)), [2, 2.5, 3], 40, rng=1).spins)
     assert len({run.seed for run in scan.runs}) == 3

@@ -26,7 +26,7 @@ def assert_same(first, second):
     for name in "model", "method", "dynamics", "seed", "requested", "stream_version":
         assert getattr(first, name) == getattr(second, name)
     for name in "spins", "index", "sweeps", "work", "energy", "magnetization":
-        assert np.array_equal(getattr(first, name), getattr(second, name))
+        assert np.array_equal(np.asarray(getattr(first, name)), getattr(second, name))
     assert first.spins.dtype == second.spins.dtype == np.int8
 
 

@@ -77,13 +77,13 @@ STRENGTHS = together(
 )  # fmt: skip
 MODEL = together(
     click.option("--size", type=read_size, metavar="SIZE", help="512, 512x256 or 64x64x64."),
-    click.option("--dim", type=click.IntRange(1, 4), help="For a size of one number.  [default: 2]"),
+    click.option("--dim", type=click.IntRange(1, 4), help="For a single size.  [default: 2]"),
     click.option(
         "--boundary", metavar="NAME[,NAME...]",
         help="periodic, free, plus or minus; or one for each axis.  [default: periodic]",
     ),
     click.option("--lattice", "kind", type=click.Choice(KINDS), help="[default: hypercubic]"),
-    click.option("--graph", metavar="FILE", help="A weight matrix or edge list, in place of --size."),
+    click.option("--graph", metavar="FILE", help="Weights or edges, in place of --size."),
     click.option("--fields", metavar="FILE", help="A field for each node or site."),
     choice("--format", GRAPH_FORMATS, "Of the graph's file."),
     click.option("--encoding", metavar="NAME", help="Of files that are not Unicode."),

@@ -39,7 +39,8 @@ def sample(
 ) -> None:
     """Draw exact samples of a lattice or a graph."""
     names = "method", "dynamics", "rng", "workers", "max_sweeps", "time_limit"
-    run = {name: given.pop(name) for name in names} | {"progress": False if quiet else None}
+    run: dict[str, Any] = {name: given.pop(name) for name in names}
+    run |= {"progress": False if quiet else None}
     inputs, stores = [given["graph"], given["fields"]], [p for p in out if _is_store(p)]
     options.check_outputs(inputs, (out, (*SUFFIXES, ".zarr")), ([plot], FIGURE_SUFFIXES))
     if len(stores) > 1:

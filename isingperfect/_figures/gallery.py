@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -33,7 +34,7 @@ def _draw(side: int, beta: float, n: int = 1) -> Samples:
 
 
 def temperatures(quick: bool) -> Figure:
-    figure, axes = new_figure(1, 3, 3.4, 3.5, sharey=True)
+    figure, axes = new_figure(1, 3, 3.4, 3.7, sharey=True)
     for ax, (where, beta) in zip(axes, _PHASES.items(), strict=True):
         plots.spins(_draw(128 if quick else 512, beta), ax=ax).label_outer()
         ax.set_title(rf"{where} $T_c$: $\beta$ = {beta:.4g}")
@@ -41,7 +42,7 @@ def temperatures(quick: bool) -> Figure:
 
 
 def clusters(quick: bool) -> Figure:
-    figure, axes = new_figure(1, 3, 3.4, 3.5)
+    figure, axes = new_figure(1, 3, 3.5, 3.8)
     critical = _draw(128 if quick else 512, _CRITICAL)
     plots.spins(critical, ax=axes[0]).set_title("critical spins")
     plots.clusters(critical, ax=axes[1]).set_title("their largest clusters")
@@ -124,7 +125,7 @@ def coalescence(quick: bool) -> Figure:
 def scan_figure(scans: Sequence[Scan]) -> Figure:
     """The five curves, and one legend in the sixth panel."""
     figure, axes = new_figure(2, 3, 3.6, 3)
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax, quantity in zip(axes, QUANTITIES, strict=False):
         for one in scans:
             plots.curve(one, quantity, ax=ax)
@@ -158,7 +159,9 @@ def impatience(quick: bool) -> Figure:
     plots.impatience(chain, n, update=update, rng=1, ax=axes[0]).set_title(
         "a chain of three states"
     )
-    plots.impatience(_torus(4, 0.35), n, rng=1, ax=axes[1]).set_title(r"4x4 torus, $\beta$ = 0.35")
+    plots.impatience(_torus(4, 0.35), n, rng=1, ax=axes[1]).set_title(
+        r"4$\times$4 torus, $\beta$ = 0.35"
+    )
     return figure
 
 
@@ -175,7 +178,8 @@ def comparison_figure(result: Comparison) -> Figure:
     height = 1.4 + 0.16 * len(result.cases)
     figure, axes = new_figure(2, math.ceil(len(MEASURES) / 2), 3.6, min(height, 30), sharey=True)
     for ax, measure in zip(axes, MEASURES, strict=True):
-        plots.comparison(result, measure, ax=ax).get_legend().remove()
+        plots.comparison(result, measure, ax=ax)
+        ax.get_legend().remove()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 

@@ -23,7 +23,9 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     suffix = suffix_of(path, FIGURE_SUFFIXES)
     with replacing(path) as file:
         dpi = 200 if suffix == ".png" else 300
-        figure.savefig(file, format=suffix[1:], dpi=dpi, metadata=_METADATA.get(suffix))
+        figure.savefig(
+            file, format=suffix[1:], dpi=dpi, bbox_inches="tight", metadata=_METADATA.get(suffix)
+        )
 
 
 def save_animation(figures: Iterable[Figure], path: PathLike) -> None:

@@ -58,7 +58,7 @@ def read_archive(path: PathLike) -> tuple[str, list[Samples]]:
         file.seek(0)
         with _reporting_damage(name):
             archive = np.load(file, allow_pickle=False)
-            header = json.loads(archive["header"].tobytes()) if "header" in archive else None
+            header = json.loads(archive["header"].tobytes()) if "header" in archive else {}
         kind = SCAN if isinstance(header, dict) and header.get("format") == SCAN else SAMPLES
         check_stamp(header, kind, _VERSION, name)
         stored = {member.filename: member.file_size for member in archive.zip.infolist()}
@@ -81,7 +81,9 @@ def _runs_of(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ite
             model=model,
             spins=spins.reshape(-1, *model.shape),
             seed=int(run["seed"]),
-            **{name: arrays[name][rows] for name in _COUNTS},
+            index=arrays["index"][rows],
+            sweeps=arrays["sweeps"][rows],
+            work=arrays["work"][rows],
             **{name: run[name] for name in ("method", "dynamics", "requested", "stream_version")},
         )
 

@@ -41,6 +41,11 @@ def as_integer(name: str) -> int | None:
         return None
 
 
+def is_counting(names: Sequence[str]) -> bool:
+    """0, 1, 2, ... or 1, 2, 3, ..., as pandas and R number what has no names."""
+    return any(list(names) == [str(k + first) for k in range(len(names))] for first in (0, 1))
+
+
 def graph_of_edges(table: Table, labels: Sequence[Hashable], entries: Sequence[Entry]) -> Graph:
     """Each edge is listed once, in either direction."""
     seen: dict[tuple[int, int], Row] = {}

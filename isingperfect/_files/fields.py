@@ -9,7 +9,7 @@ import numpy as np
 from .._graph import Graph
 from .._lattice import Lattice
 from .atomic import PathLike
-from .entries import Parsed, as_integer
+from .entries import Parsed, as_integer, is_counting
 from .text import SPACES, Row, Table, is_number, is_text
 
 
@@ -53,7 +53,7 @@ def read_node_fields(
     values = np.array([table.number(row, row.cells[0]) for row in rows])
     table.check_decimal_marks()
     nodes = [_node(graph, name) for name in names or ()]
-    is_numbering = names in ([str(k + first) for k in range(graph.sites)] for first in (0, 1))
+    is_numbering = len(nodes) == graph.sites and is_counting(names or ())
     if names is None or (is_numbering and not set(nodes) <= set(graph.labels)):
         return graph, _in_order(path, parsed, values)
     seen: dict[object, Row] = {}

@@ -3,7 +3,15 @@
 import re
 from collections.abc import Hashable, Sequence
 
-from .entries import Entry, Parsed, as_integer, as_labels, graph_of_edges, graph_of_matrix
+from .entries import (
+    Entry,
+    Parsed,
+    as_integer,
+    as_labels,
+    graph_of_edges,
+    graph_of_matrix,
+    is_counting,
+)
 from .text import Row, Table, is_missing, is_number, is_text, usual_width
 
 _END_NAMES = (
@@ -80,10 +88,6 @@ def _is_nothing(cell: str) -> bool:
     return is_missing(cell) or (is_number(cell) and not re.match(r"[^eE]*[1-9]", cell))
 
 
-def _is_numbering(cells: Sequence[str]) -> bool:
-    return any(list(cells) == [str(k + first) for k in range(len(cells))] for first in (0, 1))
-
-
 def _holds_numbers(row: Row) -> bool:
     cells = row.cells[1:] or row.cells
     return any(map(is_number, row.cells)) and 2 * sum(map(is_text, cells)) <= len(cells)
@@ -98,7 +102,7 @@ def _matrix_parts(rows: Sequence[Row]) -> tuple[Row | None, list[str] | None, li
     if len(first) in (others, others + 1) and others > 1:
         numbers = first[1:] if not is_number(first[0]) else first
         corner_is_empty = not first[0] and all(row.cells[0] for row in rows[start + 1 :])
-        is_header = len(numbers) == others and (corner_is_empty or _is_numbering(numbers))
+        is_header = len(numbers) == others and (corner_is_empty or is_counting(numbers))
         start += is_header and (
             corner_is_empty or others > 3 or _has_zero_diagonal(rows[start + 1 :])
         )
@@ -113,7 +117,7 @@ def _matrix_parts(rows: Sequence[Row]) -> tuple[Row | None, list[str] | None, li
         is_named = width == len(body) + 1 and _has_zero_diagonal(body)
     else:
         is_named = is_marked or (width == len(body) + 1 and not all(map(is_number, firsts)))
-        is_named |= width == len(body) + 1 and width > 3 and _is_numbering(firsts)
+        is_named |= width == len(body) + 1 and width > 3 and is_counting(firsts)
     if not is_named:
         return header, None, body
     if header and (not header.cells[0] or len(header.cells) == len(body) + 1 == width):
@@ -158,7 +162,7 @@ def _matrix_labels(
     if names and set(names) == set(columns):
         return labels, [site[label_of[name]] for name in names]
     for row, name, column in zip(rows, names or columns, columns, strict=True):
-        if name != column and name in label_of and not _is_numbering(names or ()):
+        if name != column and name in label_of and not is_counting(names or ()):
             raise table.error(row, f"this row is named {name!r}, but its column is {column!r}")
     return labels, in_order
 

@@ -36,8 +36,9 @@ def read_gset(table: Table) -> Parsed:
 def read_coo(table: Table) -> Parsed:
     coding = None
     if header := _comment(table, r"#.*vartype\s*[=:]\s*(\w*)"):
-        if (coding := _CODINGS.get(header[1][1].upper())) is None:
-            raise table.error(header[0], f"the vartype is {header[1][1]!r}, not SPIN or BINARY")
+        row, match = header
+        if (coding := _CODINGS.get(match[1].upper())) is None:
+            raise table.error(row, f"the vartype is {match[1]!r}, not SPIN or BINARY")
     listed = []
     for row in _untitled(table):
         table.require_width(row, 3, "two variables and a bias")

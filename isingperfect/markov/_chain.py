@@ -220,11 +220,16 @@ class MarkovChain:
         rng: RngLike = None,
     ) -> Any:
         """The mean of `f`, a function of the state or a value for each, at those same times."""
-        if not callable(f) and (f := real_array("f", f)).shape[:1] != (self.n_states,):
+        table = None if callable(f) else real_array("f", f)
+        if table is not None and table.shape[:1] != (self.n_states,):
             raise ValueError(f"f must have a value for each of the {self.n_states:,} states")
         shares = self.frequencies(steps, start, burn_in=burn_in, rng=rng)
         visited = np.flatnonzero(shares)
-        values = [f(x) for x in self.labels[visited].tolist()] if callable(f) else f[visited]
+        values = (
+            [f(x) for x in self.labels[visited].tolist()]
+            if callable(f)
+            else np.asarray(table)[visited]
+        )
         return np.average(values, axis=0, weights=shares[visited])
 
     @cached_property
@@ -248,7 +253,7 @@ class MarkovChain:
         if not np.allclose(matrix.sum(axis=1), 1, rtol=0, atol=1e-10):
             raise ValueError(
                 "time reversal needs the smallest stationary probabilities, and past "
-                f"{DENSE_LIMIT:,} states the sparse solvers did not resolve them; cftp needs neither"
+                f"{DENSE_LIMIT:,} states the sparse solvers did not resolve them; cftp needs none"
             )
         return MarkovChain._of(matrix, self._states, self._is_sparse)
 
@@ -269,7 +274,7 @@ class MarkovChain:
 
     def _require_irreducible(self, what: str) -> None:
         if not self.is_irreducible:
-            trapped = self._classes.closed.argmax()
+            trapped = int(self._classes.closed.argmax())
             x, y = self._classes.firsts[[trapped, 0 if trapped else 1]]
             raise ValueError(
                 f"{what} needs an irreducible chain, and this one is reducible: state "

@@ -76,11 +76,12 @@ def require_coalescence(chain: MarkovChain, table: Table) -> None:
         return
     chain._require_dense("deciding whether this rule ends")
     can_meet, count = np.eye(chain.n_states, dtype=bool), 0
-    while count < (count := np.count_nonzero(can_meet)):
+    while count < can_meet.sum():
+        count = int(can_meet.sum())
         for move in table.moves:
             can_meet |= can_meet[np.ix_(move, move)]
     if not can_meet.all():
-        x, y = (chain._states.label(x) for x in np.argwhere(~can_meet)[0])
+        x, y = map(chain._states.label, np.argwhere(~can_meet)[0].tolist())
         raise ValueError(
             f"this update rule never ends: whatever the random numbers, it keeps the states {x!r} "
             f"and {y!r} apart. The default rule ends for every ergodic chain."
@@ -126,7 +127,7 @@ def _tabulated(chain: MarkovChain, phi: Callable[[Any, float], Any], x: int) -> 
         grid = (np.arange(probes) + np.random.default_rng(0).random(probes)) / probes
         points = [(u, move(u)) for u in [_LAST_U, *grid[::-1].tolist()]]
         rough = np.bincount([y for _, y in points], minlength=len(row)) / len(points)
-        low, ends, targets = 2.0**-64, [], [move(2.0**-64)]
+        low, ends, targets = 2.0**-64, list[float](), [move(2.0**-64)]
         while points and len(ends) <= _MOST_PIECES:
             high, y = points[-1]
             middle = (low + high) / 2

@@ -65,7 +65,7 @@ def lookbacks(
         means = []
         for bounds in bounds_by_time(model, length, seed):
             means.append(bounds.reshape(2, -1).mean(axis=1))
-        style = series(number) | {"markevery": [0]}
+        style = series(number, markevery=[0])
         ax.plot(range(-length, 1), means, **style)[0].set_label(f"look-back {length}")
         if np.array_equal(*bounds):
             break
@@ -98,7 +98,7 @@ def coalescence(
     ax, size, beta = axes_or_new(ax), size_name(models[0].shape), rf"$\beta$ = {models[0].beta:.4g}"
     if len(models) == 1:
         ends, counts = np.unique(times[0], return_counts=True)
-        left, style = 1 - (np.cumsum(counts) - counts) / n, series(len(ax.lines)) | {"marker": ""}
+        left, style = 1 - (np.cumsum(counts) - counts) / n, series(len(ax.lines), marker="")
         ax.step(ends, left, label=f"{dynamics}, {size}, {beta}", **style)
         ax.set(xlabel="sweeps t", ylabel="share of runs that need t or more", xscale="log")
     else:
@@ -157,6 +157,8 @@ def burn_in(
     """The mean energy of n plain MCMC chains after each number of sweeps, beside that of n perfect
     samples, and the exact energy where it is known."""
     ax, seed, counts = axes_or_new(ax), resolve_seed(rng), list(sweeps)
+    if not counts:
+        raise ValueError("give at least one number of sweeps")
     for number, start in enumerate(["random", "plus"]):
         runs = (
             approximate_mcmc(model, n, sweeps=t, start=start, rng=seed + number) for t in counts
@@ -164,8 +166,12 @@ def burn_in(
         means = np.array([estimators._mean_of([model.energy(run)], model.sites) for run in runs])
         ax.errorbar(counts, *means.T, label=f"MCMC from a {start} state", **series(number))
     value, error = estimators.energy(sample(model, n, rng=seed))
-    ax.axhspan(
-        value - 2 * error, value + 2 * error, color="0.75", label="perfect samples, 2 errors"
+    ax.errorbar(
+        [2 * max(counts)],
+        [value],
+        [error],
+        label="perfect samples",
+        **series(2, linestyle="none", markersize=8),
     )
     if known := exact.solve(model):
         ax.axhline(known.energy, color="k", linewidth=0.8, label="exact")
@@ -180,7 +186,7 @@ def comparison(result: Comparison, measure: str = "seconds", *, ax: Axes | None 
     ax, rows = axes_or_new(ax), np.arange(len(result.cases) // 2)
     for number, method in enumerate(METHODS):
         values, errors = np.array([getattr(case, measure) for case in result.cases[number::2]]).T
-        style = series(number) | {"linestyle": "none", "label": METHOD_NAMES[method]}
+        style = series(number, linestyle="none", label=METHOD_NAMES[method])
         ax.errorbar(values, rows + 0.24 * number - 0.12, xerr=errors, **style)
     names = [
         rf"{size_name(c.shape)}, $\beta$ = {c.beta:.4g}, {c.dynamics}" for c in result.cases[::2]

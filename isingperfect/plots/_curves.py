@@ -1,5 +1,7 @@
 """Estimates with their error bars, over the exact values where those are known."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -25,18 +27,18 @@ def curve(scan: Scan, quantity: str = "energy", *, ax: Axes | None = None) -> Ax
     to them."""
     estimate, ax, model = scan.curve(quantity), axes_or_new(ax), scan.runs[0].model
     style = next_series(ax)
-    points = style | {"linestyle": "none", "label": size_name(model.shape)}
+    points: dict[str, Any] = style | {"linestyle": "none", "label": size_name(model.shape)}
     ax.errorbar(scan.temperatures, estimate.value, estimate.error, **points)
     grid = np.linspace(scan.temperatures.min(), scan.temperatures.max(), 121)
     if grid[0] > 0 and quantity in ("energy", "specific_heat") and exact.solve(model):
         known = [getattr(exact.solve(model._at(1 / T)), quantity) for T in grid]
         line = {"color": style["color"], "linestyle": style["linestyle"], "linewidth": 1}
         ax.plot(grid, known, label=f"exact, {size_name(model.shape)}", **line)
-    elif grid[0] > 0 and quantity == "abs_magnetization" and (J := _yang_couplings(model)):
-        if _YANG not in ax.get_legend_handles_labels()[1]:
-            grid = np.linspace(grid[0], grid[-1], 2001)
-            known = [exact.yang_magnetization(1 / T, J) for T in grid]
-            ax.plot(grid, known, color="k", linewidth=1, label=_YANG)
+    lacks_yang = quantity == "abs_magnetization" and _YANG not in ax.get_legend_handles_labels()[1]
+    if grid[0] > 0 and lacks_yang and (J := _yang_couplings(model)):
+        grid = np.linspace(grid[0], grid[-1], 2001)
+        known = [exact.yang_magnetization(1 / T, J) for T in grid]
+        ax.plot(grid, known, color="k", linewidth=1, label=_YANG)
     ax.set(xlabel="temperature", ylabel=_NAMES[quantity])
     legend_below(ax, 2)
     return ax

@@ -65,10 +65,18 @@ def bonds(samples: Samples, which: int = 0, *, ax: Axes | None = None) -> Axes:
     else:
         angles = np.linspace(0, 2 * np.pi, geometry.sites, endpoint=False)
         places = np.stack([np.sin(angles), -np.cos(angles)], axis=1) * geometry.sites / 6
-    spacing = min(20, 250 / (np.ptp(places, axis=0).max() + 1))  # in points, roughly
+    spacing = min(16, 180 / (np.ptp(places, axis=0).max() + 1))  # in points, roughly
     ax.add_collection(LineCollection(list(places[edges]), colors=BLUE, linewidths=spacing / 5))
     faces = _BLACK_AND_WHITE[(samples._state(which).ravel() > 0).view(np.uint8)]
-    ax.scatter(*places.T, s=(spacing / 2) ** 2, c=faces, edgecolors="k", lw=spacing / 20, zorder=2)
+    ax.scatter(
+        places[:, 0],
+        places[:, 1],
+        s=(spacing / 2) ** 2,
+        c=faces,
+        edgecolors="k",
+        lw=spacing / 20,
+        zorder=2,
+    )
     ax.set(aspect="equal", xticks=[], yticks=[])
     ax.yaxis.set_inverted(True)
     return ax
@@ -134,5 +142,5 @@ def _draw_true_geometry(ax: Axes, lattice: Lattice, kinds: np.ndarray, palette: 
         pointing = np.where(lattice._has_parity(0), -1, 1).reshape(-1, 1, 1)
         cells = np.stack([x, y], axis=-1).reshape(-1, 1, 2) + pointing * corners
         faces = palette[kinds.ravel()]
-        ax.add_collection(PolyCollection(list(cells), facecolors=faces, edgecolors=faces, lw=0.2))
+        ax.add_collection(PolyCollection(list(cells), facecolors=faces, edgecolors=faces, lw=0.4))
     ax.set(xlim=(x.min() - 1, x.max() + 1), ylim=(y.max() + 1, y.min() - 1), facecolor="0.85")

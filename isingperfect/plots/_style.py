@@ -23,13 +23,14 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def series(number: int) -> dict[str, Any]:
+def series(number: int, **changes: Any) -> dict[str, Any]:
     return {
         "color": COLOURS[number % len(COLOURS)],
         "marker": _MARKERS[number % len(_MARKERS)],
         "linestyle": _DASHES[number % len(_DASHES)],
         "markersize": 4,
         "linewidth": 1.2,
+        **changes,
     }
 
 
@@ -43,7 +44,11 @@ def legend_below(ax: Axes, columns: int = 3, **options: Any) -> None:
     from matplotlib.transforms import offset_copy
 
     anchor = offset_copy(ax.transAxes, ax.figure, y=-32, units="points")  # type: ignore[arg-type]
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": anchor}
+    place: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": anchor,
+    }
     ax.legend(ncols=columns, frameon=False, fontsize="small", **place, **options)
 
 
