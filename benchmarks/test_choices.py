@@ -8,6 +8,7 @@ import pytest
 
 import isingperfect as ip
 from isingperfect._dynamics.choice import choose
+from isingperfect._progress import Progress
 from isingperfect._reduction import reduce_model
 from isingperfect._team import Team
 from isingperfect._traces import coalescence_times
@@ -65,7 +66,7 @@ def test_first_lookback(dynamics, side, beta, report):
         attempts = 1 + np.ceil(np.log2(np.maximum(times / first, 1)))
         return first * np.mean(2**attempts - 1)
 
-    guess = choose(reduce_model(model).system, dynamics, Team(1))[1].first_length
+    guess = choose(reduce_model(model).system, dynamics, Team(1), Progress())[1].first_length
     least = min(map(mean_work, range(1, int(times.max()) + 1)))
     figure = f"{mean_work(guess) / least:.2f}x; doubling from 1: {mean_work(1) / least:.2f}x"
     report(

@@ -139,7 +139,7 @@ def _listed(values: Any) -> list[Any]:
 
 
 def _run_both(model: Ising, dynamics: str, n: int, seeds: list[int], team: Team) -> list[Case]:
-    planned = Sampler.planned(model, "cftp", dynamics, 0, None, team)
+    planned = Sampler.planned(model, "cftp", dynamics, 0, None, team, Progress())
     counts = [len(part) for part in np.array_split(np.arange(n), min(n, _ROUNDS))]
     rounds: dict[str, list[tuple[Samples, float, int]]] = {method: [] for method in METHODS}
     for method in METHODS:
@@ -168,7 +168,7 @@ def _run_both(model: Ising, dynamics: str, n: int, seeds: list[int], team: Team)
 
 def _measure(sampler: Sampler, n: int, team: Team) -> tuple[Samples, float, int]:
     """Samples, their time, and the memory of the first, drawn again since tracing takes time."""
-    monitor = sampler.monitor(Progress(n, "", False))
+    monitor = sampler.monitor(Progress())
     start = time.perf_counter()
     samples = sampler.draw(range(n), team, monitor)
     seconds = time.perf_counter() - start

@@ -17,7 +17,7 @@ def is_watched() -> bool:
 class Progress:
     """A bar on standard error. `shown` is True, False, or None for "if someone is watching"."""
 
-    def __init__(self, total: int, unit: str, shown: bool | None) -> None:
+    def __init__(self, total: int = 0, unit: str = "", shown: bool | None = False) -> None:
         self.is_shown = is_watched() if shown is None else bool(shown)
         self._total, self._unit, self._done = total, unit, 0
         self._due = time.monotonic() + (0 if shown else _DELAY_SECONDS)

@@ -92,7 +92,7 @@ def gather_samples(
 def draw_parcel(request: Request, indices: range, workers: int, seconds: float | None) -> Parcel:
     """What a worker runs."""
     sampler = _sampler_of(request)
-    monitor = sampler.monitor(Progress(len(indices), "", False))
+    monitor = sampler.monitor(Progress())
     with monitor.limited_to(seconds):
         samples = sampler.draw(indices, Team(workers), monitor)
     return Parcel(pack_spins(samples.spins), samples.index, samples.sweeps, samples.work)

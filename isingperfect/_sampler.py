@@ -47,13 +47,20 @@ class Sampler:
 
     @classmethod
     def planned(
-        cls, model: Ising, method: str, dynamics: str, seed: int, max_sweeps: int | None, team: Team
+        cls,
+        model: Ising,
+        method: str,
+        dynamics: str,
+        seed: int,
+        max_sweeps: int | None,
+        team: Team,
+        bar: Progress,
     ) -> "Sampler":
         reduction, known = reduce_model(model), _choices.setdefault(model, {})
         if dynamics in known:
             chain = build(reduction.system, known[dynamics].name)
         else:
-            chain, known[dynamics] = choose(reduction.system, dynamics, team)
+            chain, known[dynamics] = choose(reduction.system, dynamics, team, bar)
         return cls(Request(model, method, known[dynamics], seed, max_sweeps), reduction, chain)
 
     @classmethod

@@ -47,12 +47,12 @@ def sample(
     n, team, seed = int(n), Team(thread_count(workers)), resolve_seed(rng)
     require_memory(n * (model.sites + 32), f"{n:,} x {model.sites:,} spins")
     with Progress(n, " samples", progress) as bar, announcing_compilation(bar):
-        sampler = Sampler.planned(model, method, dynamics, seed, max_sweeps, team)
+        sampler = Sampler.planned(model, method, dynamics, seed, max_sweeps, team, bar)
         monitor = sampler.monitor(bar)
         with monitor.limited_to(time_limit):
             if executor is None:
                 samples = sampler.draw(range(n), team, monitor)
             else:
-                samples = gather_samples(executor, sampler, n, workers or 1, monitor)
+                samples = gather_samples(executor, sampler, n, team.size if workers else 1, monitor)
     warn_of_missing(len(samples), n)
     return samples

@@ -56,7 +56,7 @@ def coalescence_times(model: Ising, dynamics: str, n: int, most: int, seed: int)
 def textbook_samples(model: Ising, n: int, method: str, dynamics: str, seed: int) -> Samples:
     """Samples whose attempts double from one sweep."""
     team = Team(1)
-    sampler = Sampler.planned(model, method, dynamics, seed, None, team).from_one_sweep(
+    sampler = Sampler.planned(model, method, dynamics, seed, None, team, Progress()).from_one_sweep(
         method, seed
     )
-    return sampler.draw(range(n), team, sampler.monitor(Progress(n, "", False)))
+    return sampler.draw(range(n), team, sampler.monitor(Progress()))

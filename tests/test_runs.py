@@ -76,6 +76,21 @@ def test_fill_does_not_depend_on_its_checkpoints(name, monkeypatch):
     assert digest(name, "fill") == kept_whole
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        ip.Ising(ip.Lattice((12, 12)), 0.42),
+        ip.Ising(ip.Lattice((600, 600)), 0.45, h=0.2),
+        ip.Ising(ip.Lattice((20, 20), kind="triangular"), 0.2),
+    ],
+)
+def test_naming_the_dynamics_that_auto_chose_changes_nothing(model):
+    chosen = ip.sample(model, 3, method="fill", rng=1)
+    assert (
+        ip.sample(model, 3, method="fill", dynamics=chosen.dynamics, rng=1).spins == chosen.spins
+    ).all()
+
+
 def test_the_recorded_seed_repeats_a_run():
     model = MODELS["small"][0]
     for rng in None, np.random.default_rng(1):

@@ -71,7 +71,7 @@ def test_a_run_stopped_at_any_write_carries_on(count, path, monkeypatch):
         monkeypatch,
     )
     with pytest.raises((OSError, KeyboardInterrupt)):
-        ip.sample_to_store(MODEL, 14, path)
+        ip.sample_to_store(MODEL, 14, path, workers=1)
     with pytest.warns(ip.MissingSamplesWarning, match="incomplete: it has 1 of its 4"):
         partial = ip.load(path)
     expected = ip.sample(MODEL, 14, rng=partial.seed)

@@ -171,7 +171,7 @@ def working(quiet: bool, scheduler: str | None = None) -> Iterator[Any]:
     from .._monitor import announcing_compilation
 
     with contextlib.ExitStack() as stack:
-        stack.enter_context(announcing_compilation(Progress(0, "", not quiet)))
+        stack.enter_context(announcing_compilation(Progress(shown=not quiet)))
         if scheduler is None:
             yield None
         else:

@@ -1,11 +1,13 @@
 """Choosing a dynamics, and the length of its first attempt, from the model alone."""
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._memory import require_memory
+from .._progress import Progress
 from .._systems import Grid, System
 from .._team import Team
 from .checkerboard import Checkerboard, class_count
@@ -25,6 +27,7 @@ _MOST_SITE_CLASSES = 9  # with a field on each site, every class costs 8 bytes a
 _UNGUIDED_LENGTH = 32  # when a trial has not ended
 _RANDOM_SITE_FACTOR = 3  # its sweeps repeat some sites and miss others
 _LONGEST_TRIAL = 1024  # where there is no cluster dynamics to compare with
+_TRIAL_SECONDS, _SHORTEST_TRIAL = 0.5, 128  # what a trial may take just to guess a length
 _CLUSTER_CALL_SECONDS = 20e-6  # Python's share of a sweep
 
 
@@ -51,15 +54,25 @@ def build_spin(system: System, name: str) -> SpinDynamics:
     return Sitewise(system, at_random=name == "random-site")
 
 
-def choose(system: System, asked: str, team: Team) -> tuple[Dynamics, Choice]:
-    """The dynamics for "auto" is spin dynamics if that ends sooner than cluster dynamics would."""
+def choose(system: System, asked: str, team: Team, progress: Progress) -> tuple[Dynamics, Choice]:
+    """The dynamics for "auto" is spin dynamics if that ends sooner than cluster dynamics would.
+
+    The first length never depends on whether the dynamics was asked for or chosen.
+    """
     if asked != "cluster":
         name = "spin" if asked == "auto" else asked
         spin = build(system, name)
-        most = _break_even(system, spin)
-        length = _spin_sweeps(system, spin, name, most or _LONGEST_TRIAL, team)
-        if asked != "auto" or most is None or (length and length <= most):
-            return spin, Choice(name, length or _UNGUIDED_LENGTH)
+        guess = functools.partial(_spin_sweeps, system, spin, name, team, progress)
+        break_even = _break_even(system, spin)
+        affordable = max(_SHORTEST_TRIAL, int(_TRIAL_SECONDS / spin.sweep_seconds))
+        length = guess(min(break_even or _LONGEST_TRIAL, affordable))
+        choice = Choice(name, length or _UNGUIDED_LENGTH)
+        if asked != "auto" or break_even is None:
+            return spin, choice
+        if length is None and break_even > affordable:
+            length = guess(break_even)
+        if length is not None and length <= break_even:
+            return spin, choice
     return build(system, "cluster"), Choice("cluster", cluster_sweeps(system))
 
 
@@ -74,7 +87,9 @@ def _break_even(system: System, spin: Dynamics) -> int | None:
     return math.ceil((cluster_sweeps(system) + 0.5) * sweep_seconds / spin.sweep_seconds)
 
 
-def _spin_sweeps(system: System, spin: Dynamics, name: str, most: int, team: Team) -> int | None:
+def _spin_sweeps(
+    system: System, spin: Dynamics, name: str, team: Team, progress: Progress, most: int
+) -> int | None:
     growth = 1.0
     if isinstance(system, Grid):
         if length := hot_grid_sweeps(system, spin.pack_size):
@@ -82,12 +97,12 @@ def _spin_sweeps(system: System, spin: Dynamics, name: str, most: int, team: Tea
         if is_too_slow_for_spins(system):
             return None
         if small := scale_model(system):
+            most = _break_even(system, spin) or _LONGEST_TRIAL  # the corner is always affordable
             spin, growth = build(small[0], name), small[1]
     require_memory(2 * spin.state_bytes + spin.scratch_bytes, "sampling this model")
     # A trial that fails is lost, so it stops short of the break-even point.
-    length = trial_sweeps(
-        spin, math.ceil(0.7 * most / growth), system.field_range() == (0, 0), team
-    )
+    most, is_symmetric = math.ceil(0.7 * most / growth), system.field_range() == (0, 0)
+    length = trial_sweeps(spin, most, is_symmetric, team, progress)
     return length and math.ceil(length * growth)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._critical import critical_beta
 from .._lattice import Lattice
+from .._progress import Progress
 from .._systems import Grid, System
 from .._team import CALL_SECONDS, Team
 from .protocol import TRIAL_ATTEMPT, Draws, Dynamics
@@ -92,7 +93,9 @@ def cluster_sweeps(system: System) -> int:
     return math.ceil(min(critical, away))
 
 
-def trial_sweeps(dynamics: Dynamics, most: int, is_symmetric: bool, team: Team) -> int | None:
+def trial_sweeps(
+    dynamics: Dynamics, most: int, is_symmetric: bool, team: Team, progress: Progress
+) -> int | None:
     """The first length that would have cost a trial least; None if over `most` seem to be needed.
 
     The trial's randomness is fixed, and no sample's, so this too is a function of the model.
@@ -107,6 +110,7 @@ def trial_sweeps(dynamics: Dynamics, most: int, is_symmetric: bool, team: Team) 
         times = range(swept, swept + min(2 + swept // 6, longest_call))
         dynamics.forward(bounds, draws, times, team)
         swept, undecided = times.stop, dynamics.undecided(bounds)
+        progress.describe(f"trial run, {undecided.sum():,} sites undecided", swept / most)
         needed[~undecided.any(axis=1) & np.isinf(needed)] = swept
         # With no field the gap decays steadily. With one, it can hold and then collapse.
         on_course = (

@@ -102,8 +102,10 @@ def _names_and_values(table: Table, graph: Graph) -> tuple[list[str] | None, lis
     """The names, if there are any, and a row with one cell for each value."""
 
     def is_heading(row: Row) -> bool:
-        if len(row.cells) == 2 and _node(graph, row.cells[0]) in graph._index:
-            return _node(graph, row.cells[1]) in graph._index and is_text(row.cells[1])
+        if len(row.cells) <= 2 and _node(graph, row.cells[0]) in graph._index:
+            # R heads its column "x", which may also be a node.
+            is_pair = len(row.cells) == 2 and _node(graph, row.cells[1]) in graph._index
+            return row.cells == ["x"] or (is_pair and is_text(row.cells[1]))
         if row.cells == ["", "0"]:  # a pandas Series without a name
             return True
         return (
@@ -113,7 +115,7 @@ def _names_and_values(table: Table, graph: Graph) -> tuple[list[str] | None, lis
     headings = list(itertools.takewhile(is_heading, table.rows))
     rows = table.rows[len(headings) :]
     if not rows:
-        raise ValueError(f"{table.name} holds no numbers")
+        raise ValueError(f"{table.name} has no line that ends in a number, as a field's must")
     if len(rows) == 2 and len(rows[0].cells) == len(rows[1].cells) > 2:
         headings, rows = rows[:1], rows[1:]
     cells = rows[0].cells

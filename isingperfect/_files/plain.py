@@ -72,6 +72,10 @@ def read_matrix(table: Table) -> Parsed:
 def read_edges(table: Table) -> Parsed:
     rows = _edge_rows(table)
     label_of = as_labels(cell for row in rows for cell in row.cells[:2])
+    marks = tuple({name[0] for name in label_of} & set("#%"))
+    for comment in table.comments:
+        if comment.cells[0].startswith(marks) and comment.cells[0][1:2].strip():
+            raise table.error(comment, "this could be a comment or an edge; quote its first node")
     labels = list(dict.fromkeys(label_of.values()))
     is_numbered = isinstance(labels[0], int)
     labels = sorted(labels) if is_numbered else labels  # type: ignore[type-var]

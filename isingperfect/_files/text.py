@@ -5,6 +5,7 @@ import csv
 import math
 import os
 import re
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -26,7 +27,8 @@ _MARKS = (
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."})
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_COMMENT = re.compile(r'"?(#(?!N/A)|%|//)')
+# Neither a spreadsheet's error value nor a quoted label starts a comment.
+_COMMENT = re.compile(r'(#(?!N/A|[A-Z/0]+[!?])|%|//)|"[#%][^"]*"[,;\s]*$')
 _BYTES_PER_BYTE = 80  # of memory, once a file is split into cells
 
 
@@ -54,6 +56,7 @@ class Table:
         self.name = os.fspath(path)
         require_memory(_BYTES_PER_BYTE * Path(path).stat().st_size, f"reading {self.name}")
         text = self._decode(Path(path).read_bytes(), encoding).lstrip("\ufeff").rstrip("\x1a")
+        text = unicodedata.normalize("NFC", text)  # macOS spells accents another way
         self.comments: list[Row] = []
         lines = []
         for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
@@ -76,7 +79,9 @@ class Table:
     def number(self, row: Row, cell: str) -> float:
         if not is_number(cell):
             if is_missing(cell):
-                raise self.error(row, f"a value is missing ({cell or 'an empty cell'}); 0 is none")
+                raise self.error(
+                    row, f"a value is missing ({cell or 'an empty cell'}); write 0 for none"
+                )
             raise self.error(row, f"{cell[:40]!r} is not a finite number")
         for mark in ".,":
             if mark in cell:
@@ -124,6 +129,12 @@ class Table:
         except UnicodeDecodeError as error:
             if marked or encoding:
                 raise ValueError(f"{self.name} is not {marked or encoding} text: {error}") from None
+            as_utf8 = data.decode("utf-8", "replace")
+            if 2 * as_utf8.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", as_utf8)):
+                line = Row(data.count(b"\n", 0, error.start) + 1, [])
+                raise self.error(
+                    line, "a byte is not UTF-8, as the rest is; give its encoding"
+                ) from None
             text = data.decode("cp1252", "replace")
             if "\0" not in text:
                 message = f"{self.name} is not UTF-8, so it is read as Windows-1252; if its labels"
@@ -152,6 +163,8 @@ class Table:
             if '"' not in line:
                 line = line.split(" #")[0] if " # " in line else line
                 cells = line.split(None if delimiter == SPACES else delimiter)
+            elif line.count('"') % 2:
+                raise self.error(Row(number, []), "a quote is not closed on this line")
             else:
                 line = line.replace("\t", " ").strip() if delimiter == SPACES else line
                 try:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,13 +12,14 @@ from .._energy import total_energies, total_spins
 from .._errors import warn_of_missing
 from .._files.atomic import PathLike
 from .._files.records import record_of
+from .._memory import memory_limit
 from .._model import Ising
 from .._monitor import Monitor, announcing_compilation
 from .._options import check_run, thread_count
 from .._packing import unpack_spins
 from .._progress import Progress
 from .._remote import as_finished, check_executor, draw_parcel
-from .._sampler import Sampler
+from .._sampler import Request, Sampler
 from .._samples import Samples
 from .._seeds import STREAM_VERSION, RngLike, resolve_seed
 from .._team import Team
@@ -68,15 +70,19 @@ def sample_to_store(
             raise store.refusal(f"model, {stored_model(store)!r}")
         store.require_same(run)
     with Progress(n, " samples", progress) as bar, announcing_compilation(bar):
-        sampler = Sampler.planned(model, method, dynamics, seed, max_sweeps, team)
+        sampler = Sampler.planned(model, method, dynamics, seed, max_sweeps, team, bar)
         run["dynamics"] = sampler.request.choice.name
         store = store or _create(path, sampler, n, run)
         store.require_same(run)
         clock = sampler.monitor(bar)
         with clock.limited_to(time_limit):
-            chunks = _chunks_to_draw(store, bar, clock)
-            for chunk, drawn in _draw(sampler, chunks, executor, workers, bar):
-                _write(store, model, chunk, drawn)
+            chunks = _chunks_to_draw(store, team, bar, clock)
+            if executor is None:
+                _draw_here(store, sampler, chunks, team, bar)
+            else:
+                _draw_there(
+                    store, sampler.request, chunks, executor, team.size if workers else 1, bar
+                )
     samples = StoredSamples(Store(path, "r", BATCH))
     warn_of_missing(len(samples), n)
     return samples
@@ -85,7 +91,7 @@ def sample_to_store(
 def _create(path: PathLike, sampler: Sampler, n: int, run: dict[str, Any]) -> Store:
     model, size = sampler.request.model, sampler.dynamics.pack_size
     most = min(_CHUNK_SPINS / model.sites, _CHUNK_SECONDS / sampler.sample_seconds, _CHUNK_SAMPLES)
-    step = min(n, max(2, size * int(most / size), size))
+    step = min(n, size * max(1, int(most / size)))
     if n > step * _MOST_CHUNKS:
         raise ValueError(f"a store of this model holds up to {step * _MOST_CHUNKS:,} samples")
     sides = list(model.shape)
@@ -102,17 +108,19 @@ def _create(path: PathLike, sampler: Sampler, n: int, run: dict[str, Any]) -> St
     return Store.create(path, BATCH, run | {"model": record}, columns, arrays)
 
 
-def _chunks_to_draw(store: Store, bar: Progress, clock: Monitor) -> Iterator[range]:
+def _chunks_to_draw(store: Store, team: Team, bar: Progress, clock: Monitor) -> Iterator[range]:
     n, step = store.header["requested"], store.array("sweeps").chunks[0]
     for number, count in enumerate(store.sound_ledger()):
+        team.check()
         chunk = range(number * step, min((number + 1) * step, n))
         if count != NOT_DONE and _is_whole(store, chunk, count):
             bar.advance(len(chunk))
             continue
         if count != NOT_DONE:
-            store.write("done", number, NOT_DONE)
-        if not clock.is_out_of_time():
-            yield chunk
+            store.mark(number, NOT_DONE)
+        if clock.is_out_of_time():
+            return
+        yield chunk
 
 
 def _is_whole(store: Store, chunk: range, count: int) -> bool:
@@ -129,24 +137,42 @@ def _is_whole(store: Store, chunk: range, count: int) -> bool:
     return all(np.count_nonzero(sign) == count for sign in (*signs, is_summed & signs[0]))
 
 
-def _draw(
-    sampler: Sampler, chunks: Iterator[range], executor: Any, workers: int | None, bar: Progress
-) -> Iterator[tuple[range, _Drawn]]:
-    if executor is None:
-        team, monitor = Team(thread_count(workers)), sampler.monitor(bar)
-        for chunk in chunks:
-            samples = sampler.draw(chunk, team, monitor)
-            yield chunk, (samples.index, samples.spins, samples.sweeps, samples.work)
-        return
-    request, model = sampler.request, sampler.request.model
+def _draw_here(
+    store: Store, sampler: Sampler, chunks: Iterator[range], team: Team, bar: Progress
+) -> None:
+    chunk_bytes = 4 * store.array("sweeps").chunks[0] * sampler.request.model.sites
+    fitting = memory_limit() // (2 * (chunk_bytes + sampler.dynamics.scratch_bytes))
+    threads = max(1, min(team.size, store.array("done").size, fitting))
+    helpers, monitor, turn = team.part(team.size // threads), sampler.monitor(bar), threading.Lock()
 
+    def next_chunk() -> range | None:
+        with turn:
+            return next(chunks, None)
+
+    def draw_chunks() -> None:
+        while chunk := next_chunk():
+            drawn = sampler.draw(chunk, helpers, monitor)
+            _write(store, drawn.model, chunk, (drawn.index, drawn.spins, drawn.sweeps, drawn.work))
+
+    team.run([draw_chunks] * threads)
+
+
+def _draw_there(
+    store: Store,
+    request: Request,
+    chunks: Iterator[range],
+    executor: Any,
+    workers: int,
+    bar: Progress,
+) -> None:
     def task_for(chunk: range) -> Any:
-        return functools.partial(draw_parcel, request, chunk, workers or 1, None)
+        return functools.partial(draw_parcel, request, chunk, workers, None)
 
+    model = request.model
     for chunk, parcel in as_finished(executor, task_for, chunks):
         spins = unpack_spins(parcel.bits, model.sites, model.coding).reshape(-1, *model.shape)
+        _write(store, model, chunk, (parcel.rows, spins, parcel.sweeps, parcel.work))
         bar.advance(len(spins))
-        yield chunk, (parcel.rows, spins, parcel.sweeps, parcel.work)
 
 
 def _write(store: Store, model: Ising, chunk: range, drawn: _Drawn) -> None:
@@ -158,4 +184,4 @@ def _write(store: Store, model: Ising, chunk: range, drawn: _Drawn) -> None:
             whole = np.full((len(chunk), *values.shape[1:]), store.array(name).fill_value)
             whole[index - chunk.start], values = values, whole
         store.write(name, slice(chunk.start, chunk.stop), values)
-    store.write("done", chunk.start // store.array("sweeps").chunks[0], len(index))
+    store.mark(chunk.start // store.array("sweeps").chunks[0], len(index))

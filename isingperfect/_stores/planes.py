@@ -57,8 +57,7 @@ def stream_plane(
         store.write("spins", part(tile), spins)
         for name, mean in zip(_MEANS, _means(plane, spins), strict=True):
             store.write(name, tile, mean)
-        with store.lock:
-            store.write("done", tile, spins.size)
+        store.mark(tile, spins.size)
         bar.advance()
 
     def draw_here(tile: Tile) -> None:
@@ -90,7 +89,7 @@ def _create(path: PathLike, header: dict[str, Any]) -> Store:
 
 
 def _packed_window(plane: InfinitePlane, window: Window) -> np.ndarray:
-    return pack_spins(plane._window(window, plane._workers or 1))
+    return pack_spins(plane._window(window, thread_count(plane._workers or 1)))
 
 
 def _is_whole(store: Store, tile: Tile, part: tuple[slice, ...]) -> bool:

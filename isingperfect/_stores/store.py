@@ -51,7 +51,7 @@ class Store:
         self.kind = kind or (PLANE if self.header.get("format") == PLANE else BATCH)
         check_stamp(self.header, self.kind, _VERSION, self.name)
         self._arrays: dict[str, Any] = {}
-        self.lock = threading.Lock()  # for the ledger, whose entries share files
+        self._ledger_lock = threading.Lock()  # its entries share files
 
     @classmethod
     def existing(cls, path: PathLike, kind: str) -> "Store | None":
@@ -120,6 +120,10 @@ class Store:
 
     def write(self, name: str, index: Any, values: Any) -> None:
         self.array(name)[index] = values
+
+    def mark(self, chunk: int | tuple[int, ...], count: int) -> None:
+        with self._ledger_lock:
+            self.write("done", chunk, count)
 
     def sound_ledger(self) -> np.ndarray:
         """The ledger, to carry on from. Its parts that cannot be read are cleared."""

@@ -225,7 +225,7 @@ class MarkovChain:
             raise ValueError(f"f must have a value for each of the {self.n_states:,} states")
         shares = self.frequencies(steps, start, burn_in=burn_in, rng=rng)
         visited = np.flatnonzero(shares)
-        values = (
+        values: Any = (
             [f(x) for x in self.labels[visited].tolist()]
             if callable(f)
             else np.asarray(table)[visited]
