@@ -66,8 +66,8 @@ def below_each(stream: Any, digits: Any, row: int, like: Any) -> Any:
     chain. CFTP needs that: every attempt must see the same uniforms.
     """
     below, tied, stream = _first_digits(stream, digits, row, like)
-    place = _sure_digits(like)
-    while place < PLACES and any_bit(tied):
+    place, sure = _digit_counts(like)
+    while place < sure or (place < PLACES and any_bit(tied)):
         below, tied, stream = _one_digit(below, tied, stream, digits, place * row)
         place += 1
     return below, stream
@@ -78,16 +78,21 @@ def _sure_count(thresholds: int) -> int:
     return (2400 * thresholds).bit_length()
 
 
+def _unrolled_count(thresholds: int) -> int:
+    """Straight code for many thresholds would take long to compile."""
+    return _sure_count(thresholds) if thresholds <= 9 else 0
+
+
 @traced
-def _sure_digits(like: Sequence[Any]) -> Word:
-    return like[0] * 0 + _sure_count(len(like))
+def _digit_counts(like: Sequence[Any]) -> list[Word]:
+    return [like[0] * 0 + count(len(like)) for count in (_unrolled_count, _sure_count)]
 
 
 @traced
 def _first_digits(stream: Vectors, digits: Pointer, row: Word, like: Sequence[Any]) -> Any:
     nothing = stream[0] & 0
     progress = [nothing] * len(like), [~nothing] * len(like), stream
-    for place in range(_sure_count(len(like))):
+    for place in range(_unrolled_count(len(like))):
         progress = _compare(*progress, digits, row * place)
     return progress
 
