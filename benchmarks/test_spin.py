@@ -72,7 +72,12 @@ def test_a_small_command(tmp_path, report):
     times = []
     for _ in range(6):
         start = time.perf_counter()
-        subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
+        subprocess.run(
+            command,
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+            check=True,
+            capture_output=True,
+        )
         times.append(time.perf_counter() - start)
     figure = f"{times[0]:.1f} s, then {np.median(times[1:]):.2f} s"
     report("A small command, the first time and after", figure, "30 s, 1.5 s")

@@ -100,7 +100,9 @@ def _first_digits(stream: Vectors, digits: Pointer, row: Word, like: Sequence[An
 def _compare(below: Vectors, tied: Vectors, stream: Vectors, digits: Pointer, at: Word) -> Any:
     bits, stream = _xoshiro(stream)
     still = [ties & ~(bits ^ digits.splat(at + k)) for k, ties in enumerate(tied)]
-    below = [below[k] | ties & ~bits & digits.splat(at + k) for k, ties in enumerate(tied)]
+    # Where a tie ends, the uniform is below if the threshold's digit is 1. Other ties are
+    # overwritten later, so taking the digit at all of them is one instruction.
+    below = [below[k] & ~ties | ties & digits.splat(at + k) for k, ties in enumerate(tied)]
     return below, still, stream
 
 
@@ -134,5 +136,5 @@ def _four_own_digits(
         row = digits + (place + step) * len(owners)
         digit = reduce(or_, (sites & row.splat(k) for k, sites in enumerate(owners)))
         bits, stream = _xoshiro(stream)
-        below, tied = below | tied & ~bits & digit, tied & ~(bits ^ digit)
+        below, tied = below & ~tied | tied & digit, tied & ~(bits ^ digit)
     return below, tied, stream
