@@ -46,7 +46,7 @@ def test_the_three_state_chain(form):
 @given(matrices())
 def test_structure_and_laws_follow_their_definitions(matrix):
     chain, size = markov.MarkovChain(matrix), len(matrix)
-    powers = [np.linalg.matrix_power(matrix, t) for t in range(40)]
+    powers = [np.linalg.matrix_power(matrix, t) for t in range(400)]
     reaches = sum(powers) > 0
     classes = sorted({tuple(np.flatnonzero(reaches[x] & reaches[:, x])) for x in range(size)})
     closed = [members for members in classes if reaches[members[0]].sum() == len(members)]
