@@ -83,6 +83,20 @@ def test_a_small_command(tmp_path, report):
     report("A small command, the first time and after", figure, "30 s, 1.5 s")
 
 
+def test_quick_figures(tmp_path, report):
+    command = [sys.executable, "-m", "isingperfect", "figures", "--quick", "--out", tmp_path]
+    start = time.perf_counter()
+    subprocess.run(
+        command,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+        check=True,
+        capture_output=True,
+    )
+    report(
+        "`figures --quick`, compilation included", f"{time.perf_counter() - start:.0f} s", "40 s"
+    )
+
+
 def test_update_rate(mean_seconds, unit, report):
     model, sweeps = ip.Ising(ip.Lattice((1024, 1024)), 0.3), 2000
     seconds = mean_seconds(

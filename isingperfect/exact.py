@@ -122,7 +122,7 @@ def kaufman(shape: Sequence[int], beta: float, J: float | Sequence[float] = 1.0)
         return _copies(chain(rows, beta, along), columns)
     if along == 0:
         return _copies(chain(columns, beta, across), rows)
-    if beta * max(abs(along), abs(across)) < 1e-9:  # the modes below are singular at 0
+    if max(beta * along, beta * across) < 1e-9:  # the modes below are singular at 0
         bonds = rows * columns * (along**2 * (1 + (rows == 2)) + across**2 * (1 + (columns == 2)))
         log_z = Jet(beta, 1.0, 0.0) ** 2 * (bonds / 2) + lattice.sites * math.log(2)
         return _from_log_z(log_z, beta, lattice.sites, 0.0)

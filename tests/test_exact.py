@@ -41,11 +41,15 @@ def test_the_chain(length, boundary, beta, J, h):
     )
 
 
-@pytest.mark.parametrize("beta", [0, 1e-10, 1e-4, 0.2, CRITICAL, 0.7, 5, 1000])
+@pytest.mark.parametrize("beta", [0, 1e-10, 2e-9, 1e-7, 1e-4, 0.2, CRITICAL, 0.7, 5, 1000])
 @pytest.mark.parametrize("J", [1, (0.3, 1.7), (1, 0)])
 @pytest.mark.parametrize("shape", [(1, 1), (1, 4), (2, 1), (2, 2), (2, 5), (3, 3), (4, 3), (4, 4)])
 def test_kaufman(shape, J, beta):
-    assert exact.kaufman(shape, beta, J) == by_definition(shape, "periodic", beta, J)
+    expected = by_definition(shape, "periodic", beta, J)
+    assert exact.kaufman(shape, beta, J) == expected
+    assert exact.kaufman(shape, -beta, np.negative(J)) == by_definition(
+        shape, "periodic", -beta, np.negative(J)
+    )
 
 
 @given(
@@ -89,6 +93,11 @@ def test_a_large_torus_has_onsagers_energy(beta):
     assert exact.kaufman((500, 400), beta, (1, 0.6)).energy == pytest.approx(
         exact.onsager_energy(beta, (1, 0.6))
     )
+
+
+def test_the_infinite_lattice_at_negative_beta():
+    assert exact.onsager_energy(-0.5, -1) == pytest.approx(-exact.onsager_energy(0.5))
+    assert exact.yang_magnetization(-0.5, -1) == exact.yang_magnetization(0.5)
 
 
 def test_yang():
