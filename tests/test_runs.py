@@ -155,8 +155,9 @@ def test_a_time_limit_lets_cftp_finish_what_it_started():
         (ip.Ising(ip.Lattice((30, 30), kind="triangular"), -1), "auto", "may never end"),
     ],
 )
+@pytest.mark.filterwarnings("error::isingperfect.SlowCoalescenceWarning")  # or it would never end
 def test_bounds_that_do_not_close_are_reported(model, dynamics, advice):
-    with pytest.raises(ip.SlowCoalescenceWarning, match=advice):  # warnings are errors here
+    with pytest.raises(ip.SlowCoalescenceWarning, match=advice):
         ip.sample(model, dynamics=dynamics)
 
 

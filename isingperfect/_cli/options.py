@@ -21,7 +21,7 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 def read_size(text: str) -> tuple[int, ...]:
     if not re.fullmatch(r"\d+([x,\N{MULTIPLICATION SIGN}]\d+)*", text := text.strip().lower()):
-        raise ValueError(f"{text!r} is not a size such as 512, 512x256 or 64x64x64")
+        raise click.BadParameter(f"{text!r} is not a size such as 512, 512x256 or 64x64x64")
     return tuple(map(int, re.findall(r"\d+", text)))
 
 
@@ -38,7 +38,7 @@ def _read_number(text: str, wanted: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise ValueError(f"{text!r} is not {wanted}") from None
+        raise click.BadParameter(f"{text!r} is not {wanted}") from None
 
 
 def together(*decorators: Decorator) -> Decorator:
