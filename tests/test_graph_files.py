@@ -24,6 +24,7 @@ def named(names, rows=BODY):
 TABLES = {
     "bare": (BODY, FROM_0),
     "header": (["a,b,c,d", *BODY], NAMES),
+    "a header like an edge list's": (["u,v,w,x", *BODY], tuple("uvwx")),
     "R, write.csv": (['"","a","b","c","d"', *named(f'"{x}"' for x in NAMES)], NAMES),
     "R, write.table": (['"a","b","c","d"', *named(f'"{x}"' for x in NAMES)], NAMES),
     "R, numbered rows": (['"","a","b","c","d"', *named(FROM_1)], NAMES),

@@ -22,11 +22,13 @@ _WEIGHT_NAMES = ("weight", "weights", "w", "value", "coupling", "j", "jij", "str
 
 
 def plain_format(table: Table) -> str:
-    """ "matrix" or "edges"."""
-    if (named := _named_columns(table.rows)) and _word(named[0].cells[named[1][0]]) != "v1":
-        return "edges"
+    """Either "matrix" or "edges"."""
     _, _, rows = _matrix_parts(table.rows)
-    widths = [len(row.cells) for row in rows]
+    widths, named = [len(row.cells) for row in rows], _named_columns(table.rows)
+    # A matrix's nodes may be called u, v and w too, and R calls any columns V1, V2, ...
+    is_plainly_matrix = set(widths) == {len(rows)} and len(rows) > 2 and _has_zero_diagonal(rows)
+    if named and not is_plainly_matrix and _word(named[0].cells[named[1][0]]) != "v1":
+        return "edges"
     if max(widths, default=0) > 3:
         return "matrix"
     if not rows or any(is_text(cell) for row in rows for cell in row.cells[:2]):
