@@ -88,8 +88,8 @@ def _in_order(path: PathLike, parsed: Parsed, values: np.ndarray) -> np.ndarray:
 
 
 def _is_column_of_decimals(table: Table, graph: Graph, decimal_commas: bool) -> bool:
-    """The line 1,5 is node 1 with the field 5, unless the nodes say otherwise or the graph's file has
-    decimal commas."""
+    """The line 1,5 is node 1 with the field 5, unless the nodes say otherwise or the graph's file
+    has decimal commas."""
     rows = [row.cells for row in table.rows if not all(map(is_text, row.cells))]
     if len(rows) != graph.sites or not all(is_number(",".join(cells)) for cells in rows):
         return False
