@@ -29,16 +29,17 @@ def class_count(couplings: tuple[float, ...]) -> int:
     return math.prod(2 * len(group) + 1 for group in group_axes(couplings))
 
 
-def share_sweeps(team: Team, cells: int, sweep: Compiled, *arguments: object) -> None:
+def share_sweeps(team: Team, cells: int, plan: Plan, sweep: Compiled, *arguments: object) -> None:
     """Run a sweep kernel on as many of the team's threads as a state of this size keeps busy."""
-    counters = new_counters()
+    counters = new_counters(len(plan.blocks))
+    threads = max(1, min(team.size, cells // _CELLS_PER_THREAD))
 
-    def work() -> None:
-        while not sweep(counters, *arguments):
+    def work(home: float) -> None:
+        while not sweep(counters, home, *arguments):
             team.check()
             time.sleep(0)  # give the core to the thread that we are waiting for
 
-    team.run([work] * max(1, min(team.size, cells // _CELLS_PER_THREAD)))
+    team.run([functools.partial(work, thread / threads) for thread in range(threads)])
 
 
 class Checkerboard:
@@ -105,7 +106,7 @@ class Checkerboard:
             path[1:, :, : self._folding.margin] = path[1:, :, -self._folding.margin :] = 0
         rule = self._plan, self._groups, *self._thresholds.forward
         arguments = chains, path, *rule, *draws, times.start, len(times)
-        share_sweeps(team, self._folding.cells, sweep_forward, *arguments)
+        share_sweeps(team, self._folding.cells, self._plan, sweep_forward, *arguments)
 
     def reverse(
         self, bounds: np.ndarray, path: np.ndarray, draws: Draws, times: range, team: Team
@@ -113,7 +114,7 @@ class Checkerboard:
         bounds[0] = path[-1]
         rule = self._plan, self._groups, self._thresholds.reverse
         arguments = bounds, path, *rule, *draws, times.start, len(times)
-        share_sweeps(team, self._folding.cells, sweep_reversed, *arguments)
+        share_sweeps(team, self._folding.cells, self._plan, sweep_reversed, *arguments)
 
     def undecided(self, bounds: np.ndarray) -> np.ndarray:
         counts = np.zeros((bounds.shape[1], self.pack_size), np.int64)

@@ -62,7 +62,7 @@ class Patch:
     def forward(self, bounds: np.ndarray, draws: Draws, times: range, team: Team) -> None:
         rule = self._plan, self._groups, *self._thresholds.forward
         arguments = bounds, NO_PATH, *rule, *draws, times.start, len(times)
-        share_sweeps(team, self._cells, sweep_forward, *arguments)
+        share_sweeps(team, self._cells, self._plan, sweep_forward, *arguments)
 
     def undecided(self, bounds: np.ndarray) -> np.ndarray:
         """Within the window."""

@@ -14,7 +14,7 @@ from . import bit_rules as rules
 from .bit_draws import PLACES, any_bit, below_each, below_own, next_bits, open_vector_stream
 from .jit import helper, kernel
 from .random import FORWARD, REVERSE
-from .tickets import finish, next_ticket, take, wait_for
+from .tickets import claim, finish, next_ticket, take, wait_for
 from .vector import WORDS, address, entry_address
 
 # Columns of a block. Its turn is the blocks from TURN_START up to TURN_STOP. Its stream is that
@@ -48,6 +48,7 @@ def _state(states: np.ndarray, chain: int, pack: int) -> Any:
 @kernel
 def sweep_forward(
     counters: np.ndarray,
+    home: float,
     chains: np.ndarray,
     path: np.ndarray,
     plan: Plan,
@@ -68,7 +69,7 @@ def sweep_forward(
     """
     jobs, blocks = plan.jobs, plan.blocks
     geometry = address(plan.strides, 0), address(plan.links, 0), address(plan.masks, 0)
-    scratch = np.empty(4 * WORDS, np.uint64)
+    scratch, last = np.empty(4 * WORDS, np.uint64), -1
     classes = len(rules.one_per_class(groups))
     while True:
         ticket = next_ticket(counters)
@@ -80,6 +81,8 @@ def sweep_forward(
             return False
         if not take(counters, ticket):
             continue
+        turn = blocks[block, TURN_START], blocks[block, TURN_STOP]
+        block = last = claim(counters, turn[0], turn[1], run, home, last)
         number, place = packs[pack] + blocks[block, PACK_OFFSET], blocks[block, PLACE]
         stream = open_vector_stream(scratch, key, number, attempt, FORWARD, start + sweep, place)
         lower, upper = _state(chains, 0, pack), _state(chains, len(chains) - 1, pack)
@@ -107,6 +110,7 @@ def sweep_forward(
 @kernel
 def sweep_reversed(
     counters: np.ndarray,
+    home: float,
     bounds: np.ndarray,
     path: np.ndarray,
     plan: Plan,
@@ -126,7 +130,7 @@ def sweep_reversed(
     """
     jobs, blocks = plan.jobs, plan.blocks
     geometry = address(plan.strides, 0), address(plan.links, 0), address(plan.masks, 0)
-    scratch = np.empty(4 * WORDS, np.uint64)
+    scratch, last = np.empty(4 * WORDS, np.uint64), -1
     total = packs.size * sweeps * len(blocks)
     while True:
         ticket = next_ticket(counters)
@@ -138,6 +142,8 @@ def sweep_reversed(
             return False
         if not take(counters, ticket):
             continue
+        turn = blocks[block, TURN_START], blocks[block, TURN_STOP]
+        block = last = claim(counters, turn[0], turn[1], run, home, last)
         number, place = packs[pack] + blocks[block, PACK_OFFSET], blocks[block, PLACE]
         stream = open_vector_stream(scratch, key, number, attempt, REVERSE, start + sweep, place)
         lower, upper = _state(bounds, 0, pack), _state(bounds, 1, pack)

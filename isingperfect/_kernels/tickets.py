@@ -13,12 +13,12 @@ from numba.extending import intrinsic
 from .jit import helper
 from .vector import address
 
-_TAKEN, _FINISHED = 0, 8  # on separate cache lines
-_PATIENCE = 100_000  # polls; about as long as a few tickets take
+_TAKEN, _FINISHED, _CLAIMS = 0, 8, 16  # on separate cache lines
+_PATIENCE = 1_000_000  # polls; a sleeping thread takes longer than these to wake
 
 
-def new_counters() -> np.ndarray:
-    return np.zeros(16, np.int64)
+def new_counters(places: int) -> np.ndarray:
+    return np.zeros(_CLAIMS + places, np.int64)
 
 
 @helper
@@ -39,6 +39,22 @@ def wait_for(counters: np.ndarray, finished: int) -> bool:
 def take(counters: np.ndarray, ticket: int) -> bool:
     """False if another thread was quicker."""
     return _replace(address(counters, _TAKEN), ticket, ticket + 1)
+
+
+@helper
+def claim(counters: np.ndarray, first: int, stop: int, visit: int, home: float, last: int) -> int:
+    """Turn a ticket into one of the places first:stop that no other has claimed on this visit.
+
+    A thread goes on from its `last` place, or starts at the fraction `home` of the way. So it meets
+    the same memory on every visit, which then stays in its own cache.
+    """
+    place = last + 1 if first <= last < stop else first + int(home * (stop - first))
+    while True:
+        place = first if place == stop else place
+        mark = _read(address(counters, _CLAIMS + place))
+        if mark != visit + 1 and _replace(address(counters, _CLAIMS + place), mark, visit + 1):
+            return place
+        place += 1
 
 
 @helper
