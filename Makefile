@@ -16,7 +16,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/mypy
 
 bench: $(VENV)/has-dev $(VENV)/has-bench
-	$(BIN)/pytest benchmarks
+	$(BIN)/pytest benchmarks $(BENCH)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
