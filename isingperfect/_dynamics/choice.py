@@ -62,10 +62,14 @@ def choose(system: System, asked: str, team: Team, progress: Progress) -> tuple[
     if asked != "cluster":
         name = "spin" if asked == "auto" else asked
         spin = build(system, name)
-        guess = functools.partial(_spin_sweeps, system, spin, name, team, progress)
+        corner = scale_model(system) if isinstance(system, Grid) else None
+        guess = functools.partial(_spin_sweeps, system, spin, corner, name, team, progress)
         break_even = _break_even(system, spin)
-        affordable = max(_SHORTEST_TRIAL, int(_TRIAL_SECONDS / spin.sweep_seconds))
-        length = guess(min(break_even or _LONGEST_TRIAL, affordable))
+        affordable = break_even or _LONGEST_TRIAL
+        if corner is None:  # the trial runs on the whole system, so its cost is capped
+            in_time = int(_TRIAL_SECONDS / spin.sweep_seconds)
+            affordable = min(affordable, max(_SHORTEST_TRIAL, in_time))
+        length = guess(affordable)
         choice = Choice(name, length or _UNGUIDED_LENGTH)
         if asked != "auto" or break_even is None:
             return spin, choice
@@ -88,7 +92,13 @@ def _break_even(system: System, spin: Dynamics) -> int | None:
 
 
 def _spin_sweeps(
-    system: System, spin: Dynamics, name: str, team: Team, progress: Progress, most: int
+    system: System,
+    spin: Dynamics,
+    corner: tuple[Grid, float] | None,
+    name: str,
+    team: Team,
+    progress: Progress,
+    most: int,
 ) -> int | None:
     growth = 1.0
     if isinstance(system, Grid):
@@ -96,9 +106,8 @@ def _spin_sweeps(
             return length * (_RANDOM_SITE_FACTOR if name == "random-site" else 1)
         if is_too_slow_for_spins(system):
             return None
-        if small := scale_model(system):
-            most = _break_even(system, spin) or _LONGEST_TRIAL  # the corner is always affordable
-            spin, growth = build(small[0], name), small[1]
+    if corner:
+        spin, growth = build(corner[0], name), corner[1]
     require_memory(2 * spin.state_bytes + spin.scratch_bytes, "sampling this model")
     # A trial that fails is lost, so it stops short of the break-even point.
     most, is_symmetric = math.ceil(0.7 * most / growth), system.field_range() == (0, 0)
