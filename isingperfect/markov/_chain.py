@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._checks import finite_number, one_of, whole_number
+from .._checks import finite_number, one_of, real_array, whole_number
 from .._memory import require_memory
 from .._seeds import RngLike
 from . import _balance, _mixing, _structure
 from ._draws import BLOCK, Rows, first_states, key_from
-from ._input import DENSE_LIMIT, read_only, real_array, stochastic_matrix
-from ._states import States
+from ._input import DENSE_LIMIT, read_only, stochastic_matrix
+from ._states import FiniteChain, States
 
 
-class MarkovChain:
+class MarkovChain(FiniteChain):
     """The chain that moves from state x to state y with probability ``matrix[x, y]``.
 
     `matrix` is square, dense or SciPy sparse, and its rows sum to 1. The states are 0, 1, ..., or
@@ -36,19 +36,6 @@ class MarkovChain:
         chain = cls(matrix)
         chain._states, chain._is_sparse = states, is_sparse
         return chain
-
-    def __repr__(self) -> str:
-        return f"<MarkovChain on {self.n_states:,} states{', sparse' * self._is_sparse}>"
-
-    @property
-    def n_states(self) -> int:
-        """The number of states."""
-        return self._states.size
-
-    @property
-    def labels(self) -> np.ndarray:
-        """The states, in the order of the rows."""
-        return self._states.labels
 
     @cached_property
     def matrix(self) -> Any:

@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import expm_multiply
 
-from .._checks import finite_number, one_of
+from .._checks import finite_number, one_of, real_array
 from .._kernels.random import COINS
 from .._memory import require_memory
 from .._seeds import RngLike
 from . import _mixing
 from ._chain import MarkovChain
 from ._draws import BLOCK, first_states, key_from, uniforms
-from ._input import DENSE_LIMIT, function, jump_rates, read_only, real_array, rows_of
-from ._states import States
+from ._input import DENSE_LIMIT, function, jump_rates, read_only, rows_of
+from ._states import FiniteChain, States
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class JumpPath:
         return np.average([f(x) for x in self.states.tolist()], axis=0, weights=weights)
 
 
-class ContinuousChain:
+class ContinuousChain(FiniteChain):
     """The chain that jumps from state x to state y at the rate ``rates[x, y]``.
 
     `rates` is the generator Q: square, dense or SciPy sparse, with rows that sum to 0. `labels`
@@ -62,19 +62,6 @@ class ContinuousChain:
         self._fastest = float(self._leaving.max())
         self._is_sparse = sparse.issparse(rates)
         self._states = States(len(self._leaving), labels)
-
-    def __repr__(self) -> str:
-        return f"<ContinuousChain on {self.n_states:,} states{', sparse' * self._is_sparse}>"
-
-    @property
-    def n_states(self) -> int:
-        """The number of states."""
-        return self._states.size
-
-    @property
-    def labels(self) -> np.ndarray:
-        """The states, in the order of the rows."""
-        return self._states.labels
 
     @cached_property
     def rates(self) -> Any:

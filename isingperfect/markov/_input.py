@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._checks import real_array
+
 # A sum this close to 1 is taken for rounding, and normalised.
 ROUNDING = 5e-6
 # The most states of a sparse chain that a method will make into a dense matrix.
@@ -63,16 +65,6 @@ def law_vector(name: str, value: Any, size: int) -> np.ndarray:
     if abs(law.sum() - 1) > ROUNDING:
         raise ValueError(f"{name} must sum to 1, not {law.sum():.10g}")
     return law / law.sum()
-
-
-def real_array(name: str, value: Any) -> np.ndarray:
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind not in "biufO":
-            raise TypeError(f"it holds {array.dtype.name}")
-        return array.astype(float)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"{name} must be an array of real numbers: {error}") from None
 
 
 def function(name: str, value: Any) -> Any:

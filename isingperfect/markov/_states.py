@@ -64,6 +64,26 @@ class States:
         return first if isinstance(first, np.ndarray) else np.eye(1, self.size, first)[0]
 
 
+class FiniteChain:
+    """What chains in discrete and in continuous time say of their states."""
+
+    _states: States
+    _is_sparse: bool
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {self.n_states:,} states{', sparse' * self._is_sparse}>"
+
+    @property
+    def n_states(self) -> int:
+        """The number of states."""
+        return self._states.size
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The states, in the order of the rows."""
+        return self._states.labels
+
+
 def snapshot(state: Any) -> Any:
     """A copy, if a user's function could change the state in place."""
     return state if type(state) in _IMMUTABLE else copy.deepcopy(state)
