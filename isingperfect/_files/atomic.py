@@ -22,7 +22,7 @@ def suffix_of(path: PathLike, known: Collection[str]) -> str:
 def require_writable(path: PathLike) -> None:
     """Raise now the error that writing would raise after the work."""
     target = Path(path).resolve()
-    with _blaming(path):
+    with blaming(path):
         if target.is_dir():
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         if target.exists() and not os.access(target, os.W_OK):
@@ -31,10 +31,15 @@ def require_writable(path: PathLike) -> None:
 
 
 def make_folder(path: PathLike) -> Path:
-    with _blaming(path):
+    with blaming(path):
         Path(path).mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path).close()
     return Path(path)
+
+
+def partial_beside(target: Path) -> Path:
+    """An unused name on the target's disk, from which a rename is atomic."""
+    return target.with_name(f".{secrets.token_hex(8)}.partial")
 
 
 @contextlib.contextmanager
@@ -42,9 +47,9 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A new file that takes the place of `path` only once it is whole and on the disk."""
     require_writable(path)
     target = Path(path).resolve()
-    partial = target.with_name(f".{secrets.token_hex(8)}.partial")
+    partial = partial_beside(target)
     try:
-        with _blaming(path):
+        with blaming(path):
             with partial.open("xb") as file:
                 yield file
                 file.flush()
@@ -57,7 +62,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 
 @contextlib.contextmanager
-def _blaming(path: PathLike) -> Iterator[None]:
+def blaming(path: PathLike) -> Iterator[None]:
     """Errors name the user's path, not a temporary one."""
     try:
         yield

@@ -7,7 +7,6 @@ stopped, each chunk is either in the ledger and whole, or is drawn again.
 import contextlib
 import json
 import os
-import secrets
 import shutil
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._extras import import_extra
-from .._files.atomic import PathLike
+from .._files.atomic import PathLike, blaming, partial_beside
 from .._files.records import check_stamp, stamp
 
 BATCH, PLANE = "isingperfect streamed samples", "isingperfect plane"
@@ -72,11 +71,9 @@ class Store:
     ) -> "Store":
         """It is laid out beside its place and then moved there, so it is never seen half made."""
         zarr, target = import_extra("zarr"), Path(path).resolve()
-        partial = target.with_name(f".{secrets.token_hex(8)}.partial")
-        try:
+        partial = partial_beside(target)
+        with blaming(path):
             partial.mkdir()
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         try:
             text = json.dumps(stamp(kind, _VERSION) | dict(header))
             group = zarr.create_group(partial, zarr_format=3, attributes={"isingperfect": text})
@@ -85,9 +82,8 @@ class Store:
             for name, values in constants.items():
                 axes = [f"{name}_{axis}" for axis in range(values.ndim)]
                 chunks = tuple(max(side, 1) for side in values.shape)
-                _add_array(group, name, Column(values.shape, chunks, values.dtype, 0, axes))[
-                    ...
-                ] = values
+                column = Column(values.shape, chunks, values.dtype, 0, axes)
+                _add_array(group, name, column)[...] = values
             partial.replace(target)
         finally:
             shutil.rmtree(partial, ignore_errors=True)
