@@ -56,11 +56,9 @@ class Samples:
     def means(self) -> dict[str, estimators.Estimate]:
         """Energy, magnetization and its absolute value, per site, with standard errors."""
         return {
-            "energy": estimators._mean_of(self._pieces("energy"), self.model.sites),
-            "magnetization": estimators._mean_of(self._pieces("magnetization"), self.model.sites),
-            "abs_magnetization": estimators._mean_of(
-                map(np.abs, self._pieces("magnetization")), self.model.sites
-            ),
+            "energy": estimators.energy(self),
+            "magnetization": estimators.magnetization(self),
+            "abs_magnetization": estimators.abs_magnetization(self),
         }
 
     def bonds(self, which: int = 0) -> np.ndarray:

@@ -73,17 +73,17 @@ def jackknife(function: Callable[..., Any], *columns: ArrayLike) -> Estimate:
 
 def energy(samples: "Samples") -> Estimate:
     """<H> / N."""
-    return _mean_of([samples.energy], samples.model.sites)
+    return _mean_of(samples._pieces("energy"), samples.model.sites)
 
 
 def magnetization(samples: "Samples") -> Estimate:
     """<m>."""
-    return _mean_of([samples.magnetization], samples.model.sites)
+    return _mean_of(samples._pieces("magnetization"), samples.model.sites)
 
 
 def abs_magnetization(samples: "Samples") -> Estimate:
     """<|m|>."""
-    return _mean_of([np.abs(samples.magnetization)], samples.model.sites)
+    return _mean_of(map(np.abs, samples._pieces("magnetization")), samples.model.sites)
 
 
 def specific_heat(samples: "Samples") -> Estimate:
